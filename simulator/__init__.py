@@ -8,10 +8,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from simulator.engine.forecasts import Forecaster as Forecaster
-    from simulator.engine.forecasts import ForecastRequest as ForecastRequest
     from simulator.errors import InputError as InputError
     from simulator.errors import RunError as RunError
+    from simulator.market.forecasts import Forecaster as Forecaster
+    from simulator.market.forecasts import ForecastRequest as ForecastRequest
     from simulator.planning.terminal import Terminal as Terminal
     from simulator.planning.terminal import TerminalRule as TerminalRule
     from simulator.planning.terminal import WaterValue as WaterValue
@@ -32,8 +32,8 @@ _HOMES = {
     "Scenario": "scenario.schema.root",
     "InputError": "errors",
     "RunError": "errors",
-    "Forecaster": "engine.forecasts",
-    "ForecastRequest": "engine.forecasts",
+    "Forecaster": "market.forecasts",
+    "ForecastRequest": "market.forecasts",
     "Terminal": "planning.terminal",
     "TerminalRule": "planning.terminal",
     "WaterValue": "planning.terminal",

@@ -12,7 +12,7 @@ from pydantic import BaseModel, ValidationError
 
 from simulator.scenario.bundled import SCHEMA
 from simulator.scenario.introspect import inner_model
-from simulator.scenario.schema.market import Forecast
+from simulator.scenario.schema.forecast import Forecast
 from simulator.scenario.schema.root import Scenario
 from simulator.scenario.schema.series import Series
 

@@ -9,10 +9,10 @@ import xarray as xr
 
 from simulator import Scenario, Terminal, WindowEnd, simulate
 from simulator.planning import solve_window
-from simulator.planning.reference.case import Options
-from simulator.planning.reference.solve import solve_reference
-from simulator.planning.search.menu import menu_of
+from simulator.planning.dynamic_programme.menu import menu_of
 from simulator.scenario.study import prepare
+from simulator.validation.reference.case import Options
+from simulator.validation.reference.solve import solve_reference
 
 AS_PRINTED = Options("free_weights", "free")
 SAME_PROBLEM = Options(orders_units=True)

@@ -33,7 +33,7 @@ def reproduce(
     from simulator.report.html import SUFFIXES, write_page
     from simulator.report.paper import paper_page
     from simulator.results.storage import check_writable
-    from simulator.studies.paper import reproduce as paper
+    from simulator.validation.paper import reproduce as paper
 
     output = output or (DEFAULT_REPORT if report else None)
     if output:

@@ -4,14 +4,14 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from simulator.engine.bidding import Bid
 from simulator.engine.reserves import held_reserves_mw
 from simulator.engine.set_points import Operated
-from simulator.engine.settlement import settle
 from simulator.hydro.curves import Mode
 from simulator.hydro.physics import relative_error_percent
 from simulator.hydro.state import State
 from simulator.hydro.system import TOLERANCE_HM3, System
+from simulator.market.bidding import Bid
+from simulator.market.settlement import settle
 from simulator.planning.schedule import Schedule, by_plant
 from simulator.scenario.conditions import Conditions
 from simulator.scenario.study import Study

@@ -10,14 +10,14 @@ from typing import Any, cast
 
 import simpy
 
-from simulator.engine.bidding import Bid, issue_step, make_bid, revise
-from simulator.engine.forecasts import Forecaster
 from simulator.engine.logbook import Logbook, Values
 from simulator.engine.operation import operate
 from simulator.engine.outages import failures
 from simulator.errors import RunError
 from simulator.hydro.basins import basins
 from simulator.hydro.state import State
+from simulator.market.bidding import Bid, issue_step, make_bid, revise
+from simulator.market.forecasts import Forecaster
 from simulator.planning.terminal import TerminalRule
 from simulator.scenario.checks import unit_groups
 from simulator.scenario.study import Study

@@ -17,7 +17,7 @@ def hydraulic_mw(flow_m3s: Values, head_m: Values) -> Values:
 
 
 @dataclass(frozen=True)
-class Table:
+class PiecewiseLinear:
     """A function given at rising points, linear between them and flat beyond."""
 
     x: tuple[float, ...]
@@ -31,12 +31,12 @@ class Table:
 class Hydraulics:
     """One unit's physics. Gross head is the upper surface minus the lower one."""
 
-    upper_level_m: Table
-    lower_level_m: Table
-    turbine_efficiency: Table
+    upper_level_m: PiecewiseLinear
+    lower_level_m: PiecewiseLinear
+    turbine_efficiency: PiecewiseLinear
     pump_efficiency: float
     head_loss_m_per_m3s2: float = 0.0
-    measured_pump_mw: Table | None = None
+    measured_pump_mw: PiecewiseLinear | None = None
     """Power by flow, where both were given; it stands in for (4)."""
 
     def head_m(self, upper_hm3: Values, lower_hm3: Values) -> np.ndarray:

@@ -8,9 +8,9 @@ from simulator.hydro.basins import basins
 from simulator.hydro.state import State
 from simulator.hydro.system import HM3_PER_M3S_HOUR, TOLERANCE_HM3, System
 from simulator.planning.assign import named_schedule
-from simulator.planning.schedule import Commitment, Plan, Schedule
+from simulator.planning.schedule import MarketPosition, Plan, Schedule
 from simulator.planning.solve_window import solve_window
-from simulator.planning.solving.lazy import relative_gap
+from simulator.planning.solver.lazy import relative_gap
 from simulator.planning.terminal import Terminal
 from simulator.planning.window import Window
 from simulator.scenario.conditions import Conditions
@@ -45,7 +45,7 @@ def plan_basin(
     forecast: Conditions,
     terminal: Terminal,
     solver: Solver,
-    commitment: Commitment | None = None,
+    commitment: MarketPosition | None = None,
 ) -> Plan:
     window, began = Window(system, state, forecast, terminal, commitment), time.monotonic()
     posed, solution = solve_window(window, solver)

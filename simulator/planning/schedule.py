@@ -69,7 +69,7 @@ class Plan:
 
 
 @dataclass(frozen=True, eq=False)
-class Commitment:
+class MarketPosition:
     """What each plant has sold for the first steps of a window that is planned again."""
 
     net_mw: np.ndarray

@@ -8,16 +8,16 @@ import numpy as np
 
 from simulator.errors import RunError
 from simulator.hydro.system import HM3_PER_M3S_HOUR
+from simulator.planning.dynamic_programme.course import Course
+from simulator.planning.dynamic_programme.proof import Search
+from simulator.planning.dynamic_programme.scope import is_searchable
 from simulator.planning.given import Given, shape_and_given
-from simulator.planning.model.build import RARELY_BINDING, build_model
+from simulator.planning.milp.build import RARELY_BINDING, build_model
 from simulator.planning.reach import reach
-from simulator.planning.search.course import Course
-from simulator.planning.search.proof import Search
-from simulator.planning.search.scope import is_searchable
-from simulator.planning.solving.highs import Solution
-from simulator.planning.solving.lazy import relative_gap, solve
-from simulator.planning.solving.problem import Problem
-from simulator.planning.solving.template import Template
+from simulator.planning.solver.highs import Solution
+from simulator.planning.solver.lazy import relative_gap, solve
+from simulator.planning.solver.problem import Problem
+from simulator.planning.solver.template import Template
 from simulator.planning.terminal import Terminal, WaterValue
 from simulator.planning.window import Shape, Window
 from simulator.scenario.schema.root import Solver

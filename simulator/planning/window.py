@@ -8,7 +8,7 @@ import numpy as np
 from simulator.hydro.curves import RUNNING_MODES, Curve
 from simulator.hydro.state import State
 from simulator.hydro.system import HM3_PER_M3S_HOUR, TOLERANCE_HM3, Group, System, whole_steps
-from simulator.planning.schedule import Commitment
+from simulator.planning.schedule import MarketPosition
 from simulator.planning.terminal import Terminal
 from simulator.scenario.conditions import Conditions
 
@@ -88,7 +88,7 @@ class Window:
     state: State
     forecast: Conditions
     terminal: Terminal
-    commitment: Commitment | None = None
+    commitment: MarketPosition | None = None
 
     @cached_property
     def opening_hm3(self) -> np.ndarray:

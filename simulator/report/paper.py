@@ -4,15 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from simulator.planning.reference.solve import Outcome
 from simulator.report import style
 from simulator.report.blocks import Chart, Page, Section, Table
 from simulator.report.words import MISSING, fixed
-from simulator.studies.paper import published
-from simulator.studies.paper.accuracy import EFFICIENCY, errors, net_mw, nonlinear_net_mw
-from simulator.studies.paper.published import PublishedModel, PublishedPlant
-from simulator.studies.paper.readings import AS_REPORTED, READINGS, Reading
-from simulator.studies.paper.reproduce import GAP, NINE_POINT, NONLINEAR, PlantResult, Reproduction
+from simulator.validation.paper import published
+from simulator.validation.paper.accuracy import EFFICIENCY, errors, net_mw, nonlinear_net_mw
+from simulator.validation.paper.published import PublishedModel, PublishedPlant
+from simulator.validation.paper.readings import AS_REPORTED, READINGS, Reading
+from simulator.validation.paper.reproduce import GAP, NINE_POINT, NONLINEAR, PlantResult, Reproduction
+from simulator.validation.reference.solve import Outcome
 
 Pairs = list[tuple[PublishedPlant, PlantResult]]
 MODELS = {AS_REPORTED: "Full", NINE_POINT: "Nine-point", NONLINEAR: "Nonlinear"}

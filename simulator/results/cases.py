@@ -12,11 +12,11 @@ import xarray as xr
 from simulator import limits
 from simulator.errors import InputError
 from simulator.hydro.system import HM3_PER_M3S_HOUR
-from simulator.planning.relaxed.points import stored_mwh_per_hm3
 from simulator.results.dataset import labels
 from simulator.results.storage import stored_warnings
 from simulator.scenario.inflows import SEASONS
 from simulator.scenario.study import Study
+from simulator.valuation.points import stored_mwh_per_hm3
 
 STATISTICS = ("mean", "p10", "p50", "p90", "cvar")
 

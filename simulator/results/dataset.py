@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from simulator.engine.settlement import ITEMS
+from simulator.market.settlement import ITEMS
 from simulator.results.audit.checksums import value_checksums
 from simulator.results.shortfalls import run_warnings
 from simulator.results.variables import FORMAT_VERSION, VARIABLES

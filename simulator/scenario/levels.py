@@ -7,7 +7,7 @@ import numpy as np
 
 from simulator import limits
 from simulator.hydro.curves import Curve, Level, without_zones
-from simulator.hydro.physics import Hydraulics, Table, hydraulic_mw, volumes_at
+from simulator.hydro.physics import Hydraulics, PiecewiseLinear, hydraulic_mw, volumes_at
 from simulator.scenario.schema.curves import Nameplate, Physics
 from simulator.scenario.schema.plants import UnitGroup
 from simulator.scenario.schema.reservoirs import Reservoir
@@ -65,9 +65,9 @@ def _from_nameplate(plate: Nameplate, upper: Reservoir, lower: Reservoir) -> Bui
     rated_head_m = plate.rated_head_m or (least_m + most_m) / 2
     rated_m3s = plate.rated_mw / (plate.turbine_efficiency * float(hydraulic_mw(1.0, rated_head_m)))
     hydraulics = Hydraulics(
-        Table((upper.min_hm3, upper.max_hm3), (least_m + lower_span_m, most_m)),
-        Table((lower.min_hm3, lower.max_hm3), (0.0, lower_span_m)),
-        Table((0.0, rated_m3s), (plate.turbine_efficiency,) * 2),
+        PiecewiseLinear((upper.min_hm3, upper.max_hm3), (least_m + lower_span_m, most_m)),
+        PiecewiseLinear((lower.min_hm3, lower.max_hm3), (0.0, lower_span_m)),
+        PiecewiseLinear((0.0, rated_m3s), (plate.turbine_efficiency,) * 2),
         plate.pump_efficiency,
     )
     min_mw = plate.min_mw or DEFAULT_MIN_LOAD * plate.rated_mw
@@ -82,19 +82,21 @@ def _from_nameplate(plate: Nameplate, upper: Reservoir, lower: Reservoir) -> Bui
 
 
 def _from_physics(physics: Physics, upper: Reservoir, lower: Reservoir) -> Built:
-    def surface(reservoir: Reservoir) -> Table:
+    def surface(reservoir: Reservoir) -> PiecewiseLinear:
         table = reservoir.level_table
         return (
-            Table(table.volume_hm3, table.level_m) if table else Table((0.0,), (physics.tailwater_m or 0.0,))
+            PiecewiseLinear(table.volume_hm3, table.level_m)
+            if table
+            else PiecewiseLinear((0.0,), (physics.tailwater_m or 0.0,))
         )
 
     hydraulics = Hydraulics(
         surface(upper),
         surface(lower),
-        Table(physics.discharge_m3s or (0.0,), physics.efficiency or (1.0,)),
+        PiecewiseLinear(physics.discharge_m3s or (0.0,), physics.efficiency or (1.0,)),
         physics.pump_efficiency,
         physics.head_loss_m_per_m3s2,
-        Table(physics.pump_m3s, physics.pump_mw) if physics.pump_mw and physics.pump_m3s else None,
+        PiecewiseLinear(physics.pump_m3s, physics.pump_mw) if physics.pump_mw and physics.pump_m3s else None,
     )
 
     def spread(points: tuple[float, ...]) -> np.ndarray:

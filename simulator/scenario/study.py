@@ -1,7 +1,6 @@
 """A study: a scenario with its data read, its draws made and its plant built, ready to run."""
 
 import hashlib
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass, fields, replace
 
@@ -10,22 +9,18 @@ import numpy as np
 from simulator.errors import InputError
 from simulator.hydro.state import State
 from simulator.hydro.system import System
-from simulator.scenario.checks import unit_groups
+from simulator.scenario.actuals import actual_conditions, sampled_inflow_m3s
 from simulator.scenario.conditions import Conditions
-from simulator.scenario.inflows import inflow_m3s
 from simulator.scenario.introspect import series_in
 from simulator.scenario.keys import Key
 from simulator.scenario.load import revalidated
 from simulator.scenario.records import Sources, readable_sources
 from simulator.scenario.sampler import Sampler, Span
 from simulator.scenario.schema.root import Scenario
-from simulator.scenario.schema.series import Series
 from simulator.scenario.schema.strategy import Strategy
 from simulator.scenario.system import build_system, efficiency_warnings, initial_state
 from simulator.series.calendar import Calendar, market_calendar
 from simulator.series.randomness import Draws
-
-M3S_PER_MM_DAY_KM2 = 1000 / 86_400
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +62,7 @@ def prepare(scenario: Scenario, member: int = 0, sources: Sources | None = None)
     calendar = _calendar(scenario)
     sources, unread = readable_sources(series_in(scenario), calendar.timezone, sources)
     sampler = Sampler(scenario, calendar, Draws(scenario.seed, member), sources)
-    actual = _conditions(sampler, system)
+    actual = actual_conditions(sampler, system)
     own_forecasts = _own_forecasts(sampler)
     rule_curves_hm3 = _rule_curves_hm3(sampler, ("strategy",), scenario.strategy)
     _check_seasonal_limits(sampler, system, actual)
@@ -108,68 +103,6 @@ def _calendar(scenario: Scenario) -> Calendar:
         raise InputError(scenario.origins.locate(("time",), str(error))) from None
 
 
-def _inflow_m3s(sampler: Sampler, key: Key, series: Series | None) -> np.ndarray:
-    """Noted again, so that its span includes what `[inflow]` changes."""
-    values = inflow_m3s(sampler, key, series)
-    return values if series is None else sampler.noted(key, values)
-
-
-def _conditions(sampler: Sampler, system: System) -> Conditions:
-    scenario = sampler.scenario
-    market, reservoirs = scenario.market, scenario.reservoirs
-
-    def price(name: str) -> np.ndarray:
-        return sampler.values(("market", name), getattr(market, name))
-
-    def reserve_price(name: str) -> np.ndarray:
-        return sampler.values(("market", "reserves", name), getattr(market.reserves, name, None))
-
-    def by_reservoir(key: str, default: float = 0.0) -> np.ndarray:
-        columns = [
-            sampler.values(("reservoirs", n, key), getattr(r, key), default) for n, r in reservoirs.items()
-        ]
-        return np.column_stack(columns)
-
-    demands_mw = [sampler.values(("plants", name, "demand"), p.demand) for name, p in scenario.plants.items()]
-    inflows = [
-        _inflow_m3s(sampler, ("reservoirs", name, "inflow"), r.inflow) for name, r in reservoirs.items()
-    ]
-    surfaces_km2 = np.array([reservoir.surface_km2 or 0.0 for reservoir in reservoirs.values()])
-    return Conditions(
-        step_hours=sampler.calendar.step_hours,
-        price=price("price"),
-        demand_mw=np.column_stack(demands_mw),
-        inflow_m3s=np.column_stack(inflows),
-        outflow_m3s=by_reservoir("outflow"),
-        evaporation_m3s=by_reservoir("evaporation_mm_day") * surfaces_km2 * M3S_PER_MM_DAY_KM2,
-        required_m3s=by_reservoir("required_flow"),
-        floor_hm3=np.maximum(by_reservoir("seasonal_min_hm3"), [r.min_hm3 for r in system.reservoirs]),
-        ceiling_hm3=np.minimum(
-            by_reservoir("seasonal_max_hm3", np.inf), [r.max_hm3 for r in system.reservoirs]
-        ),
-        available=out_of_maintenance(scenario, system, sampler.calendar),
-        pumping_fee=price("pumping_fee"),
-        reserve_up_price=reserve_price("up_price"),
-        reserve_down_price=reserve_price("down_price"),
-        unmet_demand_charge=market.unmet_demand_charge,
-        contract_price=price("contract_price") if market.contract_price else None,
-        imbalance_price=price("imbalance_price") if market.imbalance_price else None,
-    )
-
-
-def out_of_maintenance(scenario: Scenario, system: System, calendar: Calendar) -> np.ndarray:
-    available = np.ones((len(calendar.edges) - 1, len(system.unit_names)), bool)
-    for (_, keys), group in zip(unit_groups(scenario), system.groups, strict=True):
-        for outage in keys.maintenance:
-            start = calendar.step_at(outage.start)
-            end = start + outage.hours / calendar.step_hours
-            units = (
-                [group.units[number - 1] for number in outage.units] if outage.units else list(group.units)
-            )
-            available[max(0, math.floor(start)) : max(0, math.ceil(end)), units] = False
-    return available
-
-
 def _own_forecasts(sampler: Sampler) -> dict[tuple[str, str], np.ndarray]:
     scenario = sampler.scenario
     own = {}
@@ -182,7 +115,7 @@ def _own_forecasts(sampler: Sampler) -> dict[tuple[str, str], np.ndarray]:
     for name, reservoir in scenario.reservoirs.items():
         if reservoir.inflow_forecast.method == "series":
             key = ("reservoirs", name, "inflow_forecast", "series")
-            own["inflow", name] = _inflow_m3s(sampler, key, reservoir.inflow_forecast.series)
+            own["inflow", name] = sampled_inflow_m3s(sampler, key, reservoir.inflow_forecast.series)
     return own
 
 

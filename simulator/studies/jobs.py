@@ -8,7 +8,6 @@ import xarray as xr
 from simulator.hydro.basins import basins
 from simulator.hydro.curves import Mode
 from simulator.hydro.system import HM3_PER_M3S_HOUR
-from simulator.planning.relaxed.foresight import break_even_price
 from simulator.results.cases import Outcome, case_outcome, stored_change_mwh
 from simulator.scenario.inflows import SEASONS, season_of_steps
 from simulator.scenario.records import Sources
@@ -17,6 +16,7 @@ from simulator.scenario.study import Study, prepare
 from simulator.studies.leeway import Leeway, bound_with, leeway_of
 from simulator.studies.rules import Rule, rule_for
 from simulator.studies.run import run_study
+from simulator.valuation.foresight import break_even_price
 
 EXTRA_SHARE_OF_INFLOW = 0.2
 LEAST_EXTRA_SHARE_OF_TURBINES = 0.002

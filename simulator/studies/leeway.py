@@ -5,9 +5,9 @@ from dataclasses import fields, replace
 import numpy as np
 import xarray as xr
 
-from simulator.planning.relaxed.foresight import upper_bound
-from simulator.planning.relaxed.model import Allowance
 from simulator.scenario.study import Study
+from simulator.valuation.foresight import upper_bound
+from simulator.valuation.model import Allowance
 
 Leeway = dict[str, np.ndarray]
 _ALLOWED = tuple(field.name for field in fields(Allowance))

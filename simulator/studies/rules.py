@@ -8,12 +8,12 @@ from functools import lru_cache
 import numpy as np
 import xarray as xr
 
-from simulator.planning.relaxed.recursion import WEEKS
-from simulator.planning.relaxed.water_values import FILLS, WaterValues, water_values
 from simulator.planning.terminal import Terminal, TerminalRule, WindowEnd, scenario_rule
 from simulator.scenario.study import Study
 from simulator.series.randomness import Draws
-from simulator.studies.training import training_years
+from simulator.valuation.recursion import WEEKS
+from simulator.valuation.training import training_years
+from simulator.valuation.water_values import FILLS, WaterValues, water_values
 
 
 @dataclass(frozen=True, eq=False)

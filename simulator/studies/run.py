@@ -9,9 +9,9 @@ from pathlib import Path
 import xarray as xr
 from pydantic import TypeAdapter
 
-from simulator.engine.forecasts import Forecaster
 from simulator.engine.loop import Checkpoint, Day, simulate_days
 from simulator.errors import InputError, RunError
+from simulator.market.forecasts import Forecaster
 from simulator.planning.terminal import TerminalRule
 from simulator.results.dataset import Trajectory
 from simulator.results.journal import Journal, journal_for

@@ -6,11 +6,11 @@ import pytest
 from pyomo.contrib.solver.common.factory import SolverFactory
 
 from simulator.planning import solve_window
-from simulator.planning.model.build import build_model
-from simulator.planning.search.course import Course
-from simulator.planning.search.proof import Search
+from simulator.planning.dynamic_programme.course import Course
+from simulator.planning.dynamic_programme.proof import Search
+from simulator.planning.milp.build import build_model
 from simulator.results.storage import stored_warnings
-from tests.planning.test_search import random_window
+from tests.planning.dynamic_programme.test_search import random_window
 from tests.support import UNIT, profile, run_audited
 
 

@@ -15,7 +15,7 @@ from simulator.scenario.keys import dotted, parse_settings
 from simulator.scenario.load import from_tables
 from simulator.scenario.study import prepare
 
-RICH = Path(__file__).parent.parent / "storage" / "version_1" / "scenario.toml"
+RICH = Path(__file__).parent.parent / "results" / "version_1" / "scenario.toml"
 fuzz = settings(
     max_examples=60, derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )

@@ -5,11 +5,11 @@ import json
 import numpy as np
 
 from simulator.results.audit.evidence import WATER_HM3, Evidence, Problems
+from simulator.scenario.actuals import M3S_PER_MM_DAY_KM2
 from simulator.scenario.inflows import inflow_m3s
 from simulator.scenario.keys import Key
 from simulator.scenario.sampler import Sampler
 from simulator.scenario.schema.series import Series
-from simulator.scenario.study import M3S_PER_MM_DAY_KM2
 from simulator.series.randomness import Draws
 
 NOT_STATED = "is not what the scenario states"

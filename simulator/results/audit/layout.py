@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simulator.engine.settlement import ITEMS
+from simulator.market.settlement import ITEMS
 from simulator.results.audit.checksums import changed_variables
 from simulator.results.audit.evidence import Evidence, Problems
 from simulator.results.variables import VARIABLES

@@ -4,7 +4,7 @@ import numpy as np
 
 from simulator.hydro.curves import RUNNING_MODES, Mode
 from simulator.results.audit.evidence import FLOW_M3S, POWER_MW, WATER_HM3, Evidence, Problems
-from simulator.scenario.study import out_of_maintenance
+from simulator.scenario.actuals import out_of_maintenance
 
 DIMS = ("time", "unit")
 _VARIABLES = {Mode.GENERATING: ("generation", "discharge"), Mode.PUMPING: ("pumping", "pump_flow")}

@@ -19,7 +19,7 @@ from simulator.scenario.schema.base import (
     exactly_one,
 )
 from simulator.scenario.schema.curves import DESCRIPTIONS, Level, Nameplate, Physics
-from simulator.scenario.schema.market import DemandForecast
+from simulator.scenario.schema.forecast import DemandForecast
 from simulator.scenario.schema.reservoirs import TravelHours
 from simulator.scenario.schema.series import PowerSeries
 

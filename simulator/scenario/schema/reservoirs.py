@@ -15,7 +15,7 @@ from simulator.scenario.schema.base import (
     Volume,
     paired,
 )
-from simulator.scenario.schema.market import InflowForecast
+from simulator.scenario.schema.forecast import InflowForecast
 from simulator.scenario.schema.series import EvaporationSeries, FlowSeries, VolumeSeries
 
 TravelHours = Annotated[Number, Field(ge=0, le=240)]

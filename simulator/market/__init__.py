@@ -1,0 +1,1 @@
+"""The market: forecasts, bids and settlement. Start at `bidding.py`."""

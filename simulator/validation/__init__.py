@@ -1,0 +1,1 @@
+"""Evidence for the planner: the paper's per-unit formulation (`reference/`) and its case (`paper/`)."""

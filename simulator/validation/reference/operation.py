@@ -1,0 +1,131 @@
+"""Section 2.1 of the paper, but for the power relations (3) and (4). Indices: unit s, step t, reservoir r."""
+
+import math
+
+import pyomo.environ as pyo
+
+from simulator.hydro.system import HM3_PER_M3S_HOUR
+from simulator.validation.reference.case import GEN, MODES, PUMP, Case, Model
+
+
+def variables(m: Model, case: Case) -> None:
+    system, forecast = case.system, case.forecast
+    m.S = pyo.RangeSet(0, len(system.unit_groups) - 1)
+    m.T = pyo.RangeSet(0, len(forecast) - 1)
+    m.R = pyo.RangeSet(0, len(system.reservoirs) - 1)
+    m.P = pyo.RangeSet(0, len(system.plants) - 1)
+    m.theta = pyo.Var(MODES, m.S, m.T, within=pyo.Binary)
+    m.phi = pyo.Var(MODES, m.P, m.T, within=pyo.Binary)
+    m.power_mw = pyo.Var(MODES, m.S, m.T, within=pyo.NonNegativeReals)
+    m.flow_m3s = pyo.Var(MODES, m.S, m.T, within=pyo.NonNegativeReals)
+    m.head_m = pyo.Var(m.S, m.T, within=pyo.NonNegativeReals)
+    m.volume_hm3 = pyo.Var(
+        m.R, m.T, bounds=lambda _, r, t: (float(forecast.floor_hm3[t, r]), float(forecast.ceiling_hm3[t, r]))
+    )
+    m.spill_m3s = pyo.Var(m.R, m.T, bounds=(0, 0 if case.options.spill == "none" else None))
+    m.release_m3s = pyo.Var(m.R, m.T, bounds=lambda _, r, t: (0, system.reservoirs[r].release_max_m3s))
+
+
+def objective(m: Model, case: Case) -> None:
+    """(1), as a sum of energies, so that it holds for any step length."""
+    forecast, groups = case.forecast, case.system.unit_groups
+    price, pump_price = forecast.price.tolist(), (forecast.price + forecast.pumping_fee).tolist()
+    m.profit = pyo.Objective(
+        sense=pyo.maximize,
+        expr=forecast.step_hours
+        * sum(
+            (price[t] - groups[s].generation_cost_per_mwh) * m.power_mw[GEN, s, t]
+            - (pump_price[t] + groups[s].pumping_cost_per_mwh) * m.power_mw[PUMP, s, t]
+            for s in m.S
+            for t in m.T
+        ),
+    )
+
+
+def demand(m: Model, case: Case) -> None:
+    """(2)."""
+
+    @m.Constraint(m.P, m.T)
+    def eq2(m: Model, p: int, t: int) -> Model:
+        generation_mw = sum(m.power_mw[GEN, s, t] for s in case.system.units_of(p))
+        return generation_mw >= float(case.forecast.demand_mw[t, p])
+
+
+def exclusivity(m: Model, case: Case) -> None:
+    """(5)-(8)."""
+
+    @m.Constraint(m.S, m.T)
+    def eq5(m: Model, s: int, t: int) -> Model:
+        return m.theta[GEN, s, t] + m.theta[PUMP, s, t] <= 1
+
+    @m.Constraint(MODES, m.P, m.T)
+    def eq6_7(m: Model, mode: int, p: int, t: int) -> Model:
+        units = case.system.units_of(p)
+        return sum(m.theta[mode, s, t] for s in units) <= len(units) * m.phi[mode, p, t]
+
+    @m.Constraint(m.P, m.T)
+    def eq8(m: Model, p: int, t: int) -> Model:
+        return m.phi[GEN, p, t] + m.phi[PUMP, p, t] <= 1
+
+
+def water_balance(m: Model, case: Case) -> None:
+    """(9) and (10), with the outflow subtracted where the paper prints a plus."""
+    system, forecast = case.system, case.forecast
+
+    def arriving_m3s(flow_m3s: Model, index: tuple[int, ...], t: int, travel_hours: float) -> Model:
+        """What left in earlier steps, weighted by how much of each, once delayed, overlaps step t."""
+        delay = travel_hours / forecast.step_hours
+        left = {t - math.floor(delay), t - math.ceil(delay)}
+        return sum((1 - abs(k + delay - t)) * flow_m3s[*index, k] for k in sorted(left) if k >= 0)
+
+    @m.Constraint(m.R, m.T)
+    def eq9_10(m: Model, r: int, t: int) -> Model:
+        before_hm3 = m.volume_hm3[r, t - 1] if t else case.state.volume_hm3[r]
+        if not t and case.options.first_step == "no_balance":
+            return m.volume_hm3[r, t] == before_hm3
+        net_m3s = float(
+            forecast.inflow_m3s[t, r] - forecast.outflow_m3s[t, r] - forecast.evaporation_m3s[t, r]
+        )
+        net_m3s -= m.spill_m3s[r, t] + m.release_m3s[r, t]
+        for s, group in enumerate(system.unit_groups):
+            if group.upper == r:
+                net_m3s += m.flow_m3s[PUMP, s, t] - m.flow_m3s[GEN, s, t]
+            if group.lower == r:
+                net_m3s -= m.flow_m3s[PUMP, s, t]
+            if group.discharge_to == r:
+                net_m3s += arriving_m3s(m.flow_m3s, (GEN, s), t, group.travel_hours)
+        for above, reservoir in enumerate(system.reservoirs):
+            for flow_m3s, target in (
+                (m.spill_m3s, reservoir.spill_to),
+                (m.release_m3s, reservoir.release_to),
+            ):
+                if target == r:
+                    net_m3s += arriving_m3s(flow_m3s, (above,), t, reservoir.travel_hours)
+        on_its_way_hm3 = sum(case.state.transit_hm3[r][t : t + 1])
+        step_hm3 = HM3_PER_M3S_HOUR * forecast.step_hours
+        return m.volume_hm3[r, t] == before_hm3 + on_its_way_hm3 + step_hm3 * net_m3s
+
+
+def terminal_volume(m: Model, case: Case) -> None:
+    """(11), against the volume before the first step or, as printed, after it."""
+    if case.terminal is not None:
+        return
+
+    @m.Constraint(case.system.storages)
+    def eq11(m: Model, r: int) -> Model:
+        is_repaid = case.options.first_step == "repaid"
+        return m.volume_hm3[r, m.T.last()] >= (case.state.volume_hm3[r] if is_repaid else m.volume_hm3[r, 0])
+
+
+def volume_difference(m: Model, case: Case, s: int, t: int) -> Model:
+    group = case.system.unit_groups[s]
+    return m.volume_hm3[group.upper, t] - (0 if group.lower is None else m.volume_hm3[group.lower, t])
+
+
+def level_bounds_hm3(case: Case, s: int) -> list[float]:
+    """The ends of each level's band of volume difference. The outermost reach the reservoirs' limits."""
+    group, reservoirs = case.system.unit_groups[s], case.system.reservoirs
+    least, most = reservoirs[group.upper].min_hm3, reservoirs[group.upper].max_hm3
+    if group.lower is not None:
+        least, most = least - reservoirs[group.lower].max_hm3, most - reservoirs[group.lower].min_hm3
+    return [min([least, *group.edges_hm3]), *group.edges_hm3, max([most, *group.edges_hm3])]

@@ -1,0 +1,134 @@
+"""The dynamic programme against branch and bound on the same MILP."""
+
+import os
+
+import numpy as np
+import pytest
+
+from simulator import Terminal, WaterValue, load_scenario
+from simulator.planning.dynamic_programme.course import Course
+from simulator.planning.dynamic_programme.proof import Search
+from simulator.planning.dynamic_programme.scope import is_searchable
+from simulator.planning.schedule import MarketPosition
+from simulator.planning.solve_window import pose
+from simulator.planning.window import Window
+from simulator.scenario.study import prepare
+from tests.support import TINY
+
+CASES = int(os.environ.get("PSHP_SEARCH_CASES", "60"))
+GAP = 5e-4
+
+
+def random_group(rng, lower, difference_hm3):
+    """Edges near the opening volumes, and curves that are neither convex nor concave."""
+    edges_hm3 = [-1000, *np.sort(difference_hm3 + rng.uniform(-1.5, 1.5, rng.integers(0, 3))), 1000]
+    pump_points, levels = rng.integers(1, 3), []
+    for level in range(len(edges_hm3) - 1):
+        points = rng.integers(1, 5)
+        levels.append(
+            {
+                "head_m": 130 + 5 * level,
+                "volume_difference_hm3": edges_hm3[level : level + 2],
+                "power_mw": 40 + np.cumsum(rng.uniform(10, 20, points)),
+                "discharge_m3s": 42 - 3 * level + np.cumsum(rng.uniform(8, 22, points)),
+                "pump_mw": np.array([90.0, 120.0])[:pump_points],
+                "pump_m3s": (np.array([70.0, 92.0]) - 3 * level + rng.uniform(0, 4))[:pump_points],
+            }
+        )
+    group = {"upper": "upper", "count": int(rng.integers(1, 4)), "levels": levels}
+    extras = {
+        "start_cost": rng.uniform(0, 900),
+        "pump_start_cost": rng.uniform(0, 900),
+        "min_up_hours": int(rng.integers(2, 4)),
+        "min_down_hours": int(rng.integers(1, 4)),
+        "pumping_cost": rng.uniform(0, 5),
+        "rough_zones_mw": [[61, 66]],
+        "initial_state": {"mode": "generating", "units": 1, "hours": 1},
+        "maintenance": [{"start": "2024-01-01T02:00", "hours": 2, "units": [1]}],
+    }
+    return (
+        group | ({"lower": lower} if lower else {}) | {k: v for k, v in extras.items() if rng.random() < 0.2}
+    )
+
+
+def random_window(seed, steps=5):
+    rng = np.random.default_rng(seed)
+
+    def reservoir():
+        size_hm3 = rng.choice([1.0, 2.0, 20.0])
+        start_hm3 = size_hm3 * rng.choice([0, 1, 0.9, rng.random(), rng.random()])
+        return {
+            "min_hm3": 0,
+            "max_hm3": size_hm3,
+            "initial_hm3": start_hm3,
+            "inflow": rng.choice([0, 10, 45]),
+        }
+
+    lower = "lower" if rng.random() < 0.8 else None
+    reservoirs = (
+        {"upper": reservoir() | {"spill_to": lower}, "lower": reservoir()}
+        if lower
+        else {"upper": reservoir()}
+    )
+    if rng.random() < 0.25:
+        gate = {
+            "release": {"max_m3s": rng.choice([5, 30])},
+            "required_flow": {"profile": rng.choice([0, 0, 5, 20], 24)},
+        }
+        reservoirs["upper"] |= gate
+    difference_hm3 = reservoirs["upper"]["initial_hm3"] - reservoirs.get("lower", {}).get("initial_hm3", 0)
+    plant = {
+        "units": {
+            f"g{index}": random_group(rng, lower, difference_hm3) for index in range(rng.choice([1, 1, 2]))
+        },
+        "demand": {"profile": rng.uniform(20, 90, 24) * (rng.random(24) < rng.choice([0, 0.3]))},
+        "changeover_hours": rng.choice([0, 0, 0, 1]),
+    }
+    market = {"price": {"profile": rng.normal(rng.choice([10, 60]), 30, 24)}}
+    if rng.random() < 0.25:
+        market["reserves"] = {
+            "up_price": {"profile": rng.uniform(-2, 25, 24)},
+            "down_price": {"profile": rng.uniform(-2, 25, 24)},
+            "duration_hours": rng.choice([0, 1]),
+            "max_up_mw": rng.choice([25, 1000]),
+            "max_down_mw": rng.choice([25, 1000]),
+        }
+    study = prepare(load_scenario(TINY, {"reservoirs": reservoirs, "plants.plant": plant, "market": market}))
+    terminal = Terminal({"upper": reservoirs["upper"]["initial_hm3"]})
+    if rng.random() < 0.4:
+        worth = {"upper": [20_000, 12_000, 3_000], "lower": [4_000, 1_000, -2_000]}
+        terminal = Terminal(value={name: WaterValue([0, 0.5, 1.5], worth[name]) for name in reservoirs})
+    sold = None
+    if rng.random() < 0.2:
+        reserve_mw = rng.uniform(0, 30, (2, 5, 1))
+        sold = MarketPosition(rng.choice([-120.0, 0, 75, 150], (5, 1)), *reserve_mw, rng.uniform(0, 60, 5))
+    return Window(study.system, study.opening, study.actual[study.calendar.study][:steps], terminal, sold)
+
+
+@pytest.mark.parametrize("first_seed", range(0, CASES, 20))
+def test_the_bound_holds_and_is_nearly_always_within_the_gap(first_seed):
+    solved = proven = 0
+    for seed in range(first_seed, first_seed + 20):
+        posed = pose(random_window(seed), allows_shortfall=False)
+        if posed is None or not is_searchable(posed.window, posed.shape):
+            continue
+        exact = posed.solve(posed.problem, 1e-7, 60)
+        search = Search(Course(posed.window, posed.shape, posed.given), posed.problem, posed.columns, GAP)
+        found = search.solution(60)
+        if exact is None:
+            assert found is None, seed
+            continue
+        assert search.money_bound >= exact.objective - 0.05, seed
+        solved += 1
+        if found:
+            assert found.objective <= exact.objective + 0.05, seed
+            proven += found.bound - found.objective <= GAP * abs(found.objective)
+    assert proven >= 0.7 * solved > 0
+
+
+@pytest.mark.parametrize("seed", [3054, 3084])
+def test_a_path_that_misses_its_spill_at_several_steps_does_not_stall_the_proof(seed):
+    posed = pose(random_window(seed, steps=16), allows_shortfall=False)
+    search = Search(Course(posed.window, posed.shape, posed.given), posed.problem, posed.columns, GAP)
+    found = search.solution(600)
+    assert 0 <= found.bound - found.objective <= GAP * abs(found.objective)
