@@ -58,7 +58,7 @@ class Logbook:
             "demand": actual.demand_mw,
             "demand_forecast": forecast.demand_mw,
             "demand_shortfall": _beyond(actual.demand_mw - generation_mw, TOLERANCE_MW),
-            "committed_power": bid.commitment.net_mw,
+            "committed_power": bid.position.net_mw,
             "inflow_forecast": forecast.inflow_m3s,
             "solve_seconds": np.array(bid.plan.solve_seconds),
             "mip_gap": np.array(bid.plan.gap),

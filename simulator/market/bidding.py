@@ -32,7 +32,7 @@ class Bid:
     terminal: Terminal
     plan: Plan
     """As revised."""
-    commitment: MarketPosition
+    position: MarketPosition
     """As first sold, for the day that is carried out."""
     notes: tuple[str, ...]
     revisions: int = 0
@@ -60,7 +60,7 @@ def make_bid(
     made = plan(study.system, opening, forecast, terminal, study.scenario.solver)
     today = slice(calendar.steps(day).stop - calendar.steps(day).start)
     schedule, price_size = made.schedule[today], np.abs(forecast.price[today])
-    commitment = MarketPosition(
+    position = MarketPosition(
         by_plant(study.system, schedule.mode * schedule.power_mw),
         by_plant(study.system, schedule.reserve_up_mw),
         by_plant(study.system, schedule.reserve_down_mw),
@@ -68,7 +68,7 @@ def make_bid(
             study.scenario.market.imbalance_spread * price_size, LEAST_DEVIATION_SHARE * price_size.mean()
         ),
     )
-    return Bid(day, last - day, opening, forecast, terminal, made, commitment, tuple(forecasting.notes))
+    return Bid(day, last - day, opening, forecast, terminal, made, position, tuple(forecasting.notes))
 
 
 def _terminal(study: Study, end_day: int, opening: State, rule: TerminalRule) -> Terminal:
@@ -112,8 +112,8 @@ def _check(study: Study, window: WindowEnd, terminal: Terminal) -> None:
 
 def revise(study: Study, bid: Bid, basin: Basin, state: State, step: int) -> Bid:
     """Plan one basin again from a step of the day on, against what its plants have sold."""
-    sold = bid.commitment
-    commitment = MarketPosition(
+    sold = bid.position
+    position = MarketPosition(
         sold.net_mw[step:, basin.plants],
         sold.reserve_up_mw[step:, basin.plants],
         sold.reserve_down_mw[step:, basin.plants],
@@ -121,7 +121,7 @@ def revise(study: Study, bid: Bid, basin: Basin, state: State, step: int) -> Bid
     )
     forecast = bid.forecast[step:].within(basin)
     part = plan_basin(
-        basin.system, basin.part_of(state), forecast, bid.terminal, study.scenario.solver, commitment
+        basin.system, basin.part_of(state), forecast, bid.terminal, study.scenario.solver, position
     )
     schedule, shortfall_hm3 = bid.plan.schedule[:], bid.plan.terminal_shortfall_hm3.copy()
     schedule.place(basin, part.schedule, step)

@@ -7,42 +7,44 @@ import numpy as np
 from simulator.hydro.curves import RUNNING_MODES, Mode, headroom_mw
 from simulator.hydro.system import HM3_PER_M3S_HOUR
 from simulator.planning.schedule import Schedule
-from simulator.planning.window import Shape, Window
+from simulator.planning.window import ModelStructure, Window
 
 
-def named_schedule(window: Window, shape: Shape, solution: Mapping[str, np.ndarray]) -> Schedule:
-    schedule = Schedule.blank(window.system, shape.steps)
+def named_schedule(window: Window, structure: ModelStructure, solution: Mapping[str, np.ndarray]) -> Schedule:
+    schedule = Schedule.blank(window.system, structure.steps)
     schedule.volume_hm3[:] = window.opening_hm3 + solution["volume"] * HM3_PER_M3S_HOUR
     schedule.release_m3s[:] = np.maximum(solution["release"], 0.0)
     schedule.unmet_withdrawal_m3s[:] = np.maximum(solution["unmet"], 0.0)
-    for index, levels in enumerate(shape.levels):
-        edges = [shape.edges.index(edge) for edge in shape.edges_of(index)]
+    for index, levels in enumerate(structure.levels):
+        edges = [structure.edges.index(edge) for edge in structure.edges_of(index)]
         schedule.level[:, index] = levels.start + solution["above"][:, edges].round().sum(axis=1)
-    loads = _loads_mw(shape, solution)
-    for index, fleet in enumerate(shape.fleets):
+    loads = _loads_mw(structure, solution)
+    for index, fleet in enumerate(structure.fleets):
         _name_units(window, index, loads, schedule)
         if "cut_short" in solution:
             schedule.cut_short[:, fleet.units] = (
                 solution["cut_short"][:, index].sum(axis=1, keepdims=True) > 0.5
             )
-    if shape.has_required_flow:
+    if structure.has_required_flow:
         schedule.unmet_required_m3s[:] = solution["flow_short"]
     if window.system.reserves:
         _share_reserves(window, solution["reserve"], schedule)
     return schedule
 
 
-def _loads_mw(shape: Shape, solution: Mapping[str, np.ndarray]) -> dict[tuple[int, int, int], list[float]]:
+def _loads_mw(
+    structure: ModelStructure, solution: Mapping[str, np.ndarray]
+) -> dict[tuple[int, int, int], list[float]]:
     """The power of each running unit, by (step, fleet, mode)."""
     loads: dict[tuple[int, int, int], list[float]] = {}
     counts = solution["count"].round().astype(int)
-    for index, (band, points) in enumerate(zip(shape.bands, shape.points, strict=True)):
+    for index, (zone, points) in enumerate(zip(structure.zones, structure.points, strict=True)):
         # How many units' worth of each segment is in use; the first unit takes its share of each first.
         filled = np.cumsum(solution["weight"][:, points][:, ::-1], axis=1)[:, ::-1]
         shares = np.clip(filled[:, None, :] - np.arange(counts[:, index].max())[:, None], 0, 1)
-        power_mw = (band.curve.power_mw[0] + shares @ np.diff(band.curve.power_mw)).tolist()
+        power_mw = (zone.curve.power_mw[0] + shares @ np.diff(zone.curve.power_mw)).tolist()
         for step in np.flatnonzero(counts[:, index]).tolist():
-            loads.setdefault((step, band.fleet, band.mode), []).extend(power_mw[step][: counts[step, index]])
+            loads.setdefault((step, zone.fleet, zone.mode), []).extend(power_mw[step][: counts[step, index]])
     return loads
 
 

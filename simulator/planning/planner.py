@@ -45,17 +45,17 @@ def plan_basin(
     forecast: Conditions,
     terminal: Terminal,
     solver: Solver,
-    commitment: MarketPosition | None = None,
+    position: MarketPosition | None = None,
 ) -> Plan:
-    window, began = Window(system, state, forecast, terminal, commitment), time.monotonic()
-    posed, solution = solve_window(window, solver)
-    values = {name: solution.x[columns] for name, columns in posed.columns.items()}
+    window, began = Window(system, state, forecast, terminal, position), time.monotonic()
+    milp, solution = solve_window(window, solver)
+    values = {name: solution.x[columns] for name, columns in milp.columns.items()}
     short_hm3 = (window.target - values["volume"][-1]) * HM3_PER_M3S_HOUR
     return Plan(
-        named_schedule(window, posed.shape, values),
+        named_schedule(window, milp.structure, values),
         np.where(short_hm3 > TOLERANCE_HM3, short_hm3, 0.0),
         solution.objective,
-        relative_gap(posed.problem, solution),
+        relative_gap(milp.problem, solution),
         solution.timed_out,
         time.monotonic() - began,
     )

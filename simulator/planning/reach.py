@@ -16,7 +16,7 @@ DRY_MARGIN = 0.1
 
 
 @dataclass(frozen=True, eq=False)
-class Reach:
+class VolumeBounds:
     """Time is every array's first axis. Volumes are changes since the opening, in m³/s·h."""
 
     most_units: np.ndarray
@@ -30,7 +30,7 @@ class Reach:
         return bool((self.lowest > self.highest + SLACK).any())
 
 
-def reach(window: Window, allows_shortfall: bool) -> Reach:
+def reach(window: Window, allows_shortfall: bool) -> VolumeBounds:
     """Without shortfalls, demand, seasonal limits and the terminal volume narrow the bounds too."""
     system, hours = window.system, window.forecast.step_hours
     most_units = _most_units(window, allows_shortfall)
@@ -59,7 +59,7 @@ def reach(window: Window, allows_shortfall: bool) -> Reach:
             lowest[step - 1] = np.maximum(lowest[step - 1], lowest[step] - hours * most_m3s[step])
         highest = np.minimum(highest, _left_by_the_others(window, lowest))
     most_spill_m3s[highest < window.full - SLACK] = 0.0
-    return Reach(most_units, lowest, highest, most_spill_m3s)
+    return VolumeBounds(most_units, lowest, highest, most_spill_m3s)
 
 
 def _most_units(window: Window, allows_shortfall: bool) -> np.ndarray:

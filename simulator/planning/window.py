@@ -25,7 +25,7 @@ class Fleet:
 
 
 @dataclass(frozen=True)
-class Band:
+class OperatingZone:
     """One curve on which a fleet's units can run."""
 
     fleet: int
@@ -35,7 +35,7 @@ class Band:
 
 
 @dataclass(frozen=True)
-class Shape:
+class ModelStructure:
     """All that decides which variables and constraints exist. Windows of one shape share a model."""
 
     system: System
@@ -56,9 +56,9 @@ class Shape:
         return self.system.groups[self.fleets[fleet].group]
 
     @cached_property
-    def bands(self) -> tuple[Band, ...]:
+    def zones(self) -> tuple[OperatingZone, ...]:
         return tuple(
-            Band(index, mode, level, curve)
+            OperatingZone(index, mode, level, curve)
             for index, fleet in enumerate(self.fleets)
             for mode in RUNNING_MODES
             for level in self.levels[fleet.group]
@@ -68,8 +68,8 @@ class Shape:
     @cached_property
     def points(self) -> tuple[range, ...]:
         """By band, the positions among all weights of its breakpoints after the first."""
-        ends = np.cumsum([0, *(len(band.curve.power_mw) - 1 for band in self.bands)]).tolist()
-        return tuple(range(ends[index], ends[index + 1]) for index in range(len(self.bands)))
+        ends = np.cumsum([0, *(len(zone.curve.power_mw) - 1 for zone in self.zones)]).tolist()
+        return tuple(range(ends[index], ends[index + 1]) for index in range(len(self.zones)))
 
     @cached_property
     def edges(self) -> tuple[tuple[int, int | None, float], ...]:
@@ -88,7 +88,7 @@ class Window:
     state: State
     forecast: Conditions
     terminal: Terminal
-    commitment: MarketPosition | None = None
+    position: MarketPosition | None = None
 
     @cached_property
     def opening_hm3(self) -> np.ndarray:

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from simulator import Terminal, load_scenario
-from simulator.planning.solve_window import pose, solve_window
+from simulator.planning.solve_window import formulate, solve_window
 from simulator.planning.window import Window
 from simulator.scenario.schema.root import Solver
 from simulator.scenario.study import prepare
@@ -28,9 +28,9 @@ def window_of(upper, lower, hours=24, targets_hm3=None):
 def test_a_trace_in_the_lower_lake_is_no_second_target():
     """With two targets, each day of a dry season would go to branch and bound."""
     window = window_of({"outflow": 10}, {"initial_hm3": TRACE_HM3}, targets_hm3={"upper": 18})
-    posed, solution = solve_window(window, EXACT)
-    assert not posed.shape.allows_shortfall
-    assert solution.x[posed.columns["volume"]][-1, 0] == pytest.approx(-10 * 24, abs=1e-3)
+    milp, solution = solve_window(window, EXACT)
+    assert not milp.structure.allows_shortfall
+    assert solution.x[milp.columns["volume"]][-1, 0] == pytest.approx(-10 * 24, abs=1e-3)
 
 
 @pytest.mark.parametrize("trace_hm3", [TRACE_HM3 / 10, TRACE_HM3])
@@ -49,9 +49,9 @@ def test_a_trace_does_not_keep_a_lake_from_running_dry(trace_hm3):
 def test_empty_lakes_whose_inflow_about_equals_the_withdrawal_can_stand_still(seed):
     inflow_m3s = 14 + np.random.default_rng(seed).normal(0, 1e-6, 24)
     upper = {"initial_hm3": 0, "inflow": {"profile": inflow_m3s}, "outflow": 14}
-    posed, solution = solve_window(window_of(upper, {"initial_hm3": 0, "outflow": 14}), EXACT)
+    milp, solution = solve_window(window_of(upper, {"initial_hm3": 0, "outflow": 14}), EXACT)
     upper_short = -min(0, np.cumsum(inflow_m3s - 14).min())
-    assert solution.x[posed.columns["shortfall"]].sum() == pytest.approx(24 * 14 + upper_short, abs=1e-3)
+    assert solution.x[milp.columns["shortfall"]].sum() == pytest.approx(24 * 14 + upper_short, abs=1e-3)
 
 
 def test_a_day_on_which_an_empty_lake_begins_to_refill_is_planned():
@@ -65,8 +65,8 @@ def test_a_day_on_which_an_empty_lake_begins_to_refill_is_planned():
 def test_a_dry_basin_can_keep_all_that_no_withdrawal_reaches(travel_hours, most_m3s_hours):
     """The gate sends 100 m³/s·h down at once. For four hours, 10 m³/s is taken from any lake with water."""
     upper = {"initial_hm3": 0.36, "outflow": 10, "release.max_m3s": 100, "travel_hours": travel_hours}
-    posed = pose(window_of(upper, {"initial_hm3": 0, "outflow": 10}, hours=4), allows_shortfall=True)
-    is_last_volume = np.arange(len(posed.problem.lower)) == posed.columns["volume"][-1, 1]
-    fullest = posed.solve(replace(posed.problem, profit=1.0 * is_last_volume, offset=0.0), 0, 60)
+    milp = formulate(window_of(upper, {"initial_hm3": 0, "outflow": 10}, hours=4), allows_shortfall=True)
+    is_last_volume = np.arange(len(milp.problem.lower)) == milp.columns["volume"][-1, 1]
+    fullest = milp.solve(replace(milp.problem, profit=1.0 * is_last_volume, offset=0.0), 0, 60)
     assert fullest.objective == pytest.approx(most_m3s_hours, abs=1e-4)
-    assert travel_hours or posed.given["highest"][-1, 1] < most_m3s_hours + 1
+    assert travel_hours or milp.parameters["highest"][-1, 1] < most_m3s_hours + 1

@@ -9,7 +9,7 @@ import numpy as np
 
 from simulator.hydro.curves import RUNNING_MODES, Mode
 from simulator.hydro.system import whole_steps
-from simulator.planning.window import Shape, Window
+from simulator.planning.window import ModelStructure, Window
 
 
 class Action(NamedTuple):
@@ -30,12 +30,12 @@ class Duties(NamedTuple):
 
 @dataclass(frozen=True)
 class Actions:
-    shape: Shape
+    structure: ModelStructure
 
     @cached_property
     def all(self) -> tuple[Action, ...]:
         """Standing still comes first."""
-        idle, *counts = product(*(range(len(fleet.units) + 1) for fleet in self.shape.fleets))
+        idle, *counts = product(*(range(len(fleet.units) + 1) for fleet in self.structure.fleets))
         return (Action(Mode.OFF, idle), *(Action(mode, each) for mode in RUNNING_MODES for each in counts))
 
     @cached_property
@@ -51,14 +51,14 @@ class Actions:
     @cached_property
     def start_costs(self) -> np.ndarray:
         """By the action before and the action after."""
-        groups = map(self.shape.group_of, range(len(self.shape.fleets)))
+        groups = map(self.structure.group_of, range(len(self.structure.fleets)))
         per_start = [[group.cost_of_start(mode) for mode in RUNNING_MODES] for group in groups]
         return (np.maximum(self.counts - self.counts[:, None], 0) * per_start).sum(axis=(2, 3))
 
     @cached_property
     def turning_costs(self) -> np.ndarray:
         """The start costs, but infinite where one action can never follow another at once."""
-        free = ((),) * len(self.shape.fleets)
+        free = ((),) * len(self.structure.fleets)
         barred = [
             [
                 self.after(Duties(before, free, free, before.mode * self._changeover_steps), now) is None
@@ -71,23 +71,28 @@ class Actions:
     @cached_property
     def _spans(self) -> list[tuple[int, int, int]]:
         """By fleet: its size, and its minimum up and down times in steps."""
-        groups, hours = map(self.shape.group_of, range(len(self.shape.fleets))), self.shape.step_hours
+        groups, hours = (
+            map(self.structure.group_of, range(len(self.structure.fleets))),
+            self.structure.step_hours,
+        )
         return [
             (
                 len(fleet.units),
                 whole_steps(group.min_up_hours, hours),
                 whole_steps(group.min_down_hours, hours),
             )
-            for fleet, group in zip(self.shape.fleets, groups, strict=True)
+            for fleet, group in zip(self.structure.fleets, groups, strict=True)
         ]
 
     @cached_property
     def _changeover_steps(self) -> int:
-        return whole_steps(self.shape.system.plants[0].changeover_hours, self.shape.step_hours)
+        return whole_steps(self.structure.system.plants[0].changeover_hours, self.structure.step_hours)
 
     @cached_property
     def have_memory(self) -> bool:
-        return self._changeover_steps > 0 or any(group.has_commitment for group in self.shape.system.groups)
+        return self._changeover_steps > 0 or any(
+            group.has_commitment for group in self.structure.system.groups
+        )
 
     def opening(self, window: Window, must_run: np.ndarray, must_rest: np.ndarray) -> Duties:
         """`must_run` and `must_rest` count the units bound in each step, by fleet."""
@@ -95,7 +100,7 @@ class Actions:
         def waits(bound: np.ndarray) -> tuple[tuple[int, ...], ...]:
             return tuple(tuple(int((units > k).sum()) for k in range(int(units[0]))) for units in bound.T)
 
-        modes = [[window.state.units[unit].mode for unit in fleet.units] for fleet in self.shape.fleets]
+        modes = [[window.state.units[unit].mode for unit in fleet.units] for fleet in self.structure.fleets]
         mode = next((each for fleet in modes for each in fleet if each), Mode.OFF)
         action = (
             Action(mode, tuple(sum(map(bool, fleet)) for fleet in modes)) if self.have_memory else self.all[0]

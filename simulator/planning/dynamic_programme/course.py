@@ -14,53 +14,65 @@ from simulator.planning.dynamic_programme.kernels import level_ends
 from simulator.planning.dynamic_programme.menu import menu_of
 from simulator.planning.dynamic_programme.pieces import through
 from simulator.planning.dynamic_programme.steps import market_terms, priced_steps
-from simulator.planning.given import Given
-from simulator.planning.window import Shape, Window
+from simulator.planning.milp.parameters import Parameters
+from simulator.planning.window import ModelStructure, Window
 
 
 class Course:
-    def __init__(self, window: Window, shape: Shape, given: Given) -> None:
-        self.menu = menu = menu_of(shape)
-        self.upper, self.lower = upper, lower = shape.system.groups[0].upper, shape.system.groups[0].lower
-        self.volume_scale = scale = menu.flow_scale_m3s * shape.step_hours
-        self.lowest, self.highest = given["lowest"][:, upper] / scale, given["highest"][:, upper] / scale
+    def __init__(self, window: Window, structure: ModelStructure, parameters: Parameters) -> None:
+        self.menu = menu = menu_of(structure)
+        self.upper, self.lower = upper, lower = (
+            structure.system.groups[0].upper,
+            structure.system.groups[0].lower,
+        )
+        self.volume_scale = scale = menu.flow_scale_m3s * structure.step_hours
+        self.lowest, self.highest = (
+            parameters["lowest"][:, upper] / scale,
+            parameters["highest"][:, upper] / scale,
+        )
         difference_hm3 = window.opening_hm3[upper] - (0.0 if lower is None else window.opening_hm3[lower])
         edges = (menu.edges_hm3 - difference_hm3) / HM3_PER_M3S_HOUR / scale
-        self.bands = np.column_stack([[-np.inf, *edges], [*edges, np.inf]])
+        self.zones = np.column_stack([[-np.inf, *edges], [*edges, np.inf]])
         self.total = np.cumsum(window.net_inflow_m3s.sum(axis=1)) / menu.flow_scale_m3s
         self.lower_full = np.inf if lower is None else window.full[lower] / scale
         self.lower_lowest = (
-            np.full(shape.steps, -np.inf) if lower is None else given["lowest"][:, lower] / scale
+            np.full(structure.steps, -np.inf) if lower is None else parameters["lowest"][:, lower] / scale
         )
-        self.duties = menu.actions.opening(window, given["must_run"].sum(axis=-1), given["must_rest"])
+        self.duties = menu.actions.opening(
+            window, parameters["must_run"].sum(axis=-1), parameters["must_rest"]
+        )
 
-        groups = [shape.group_of(fleet) for fleet in range(len(shape.fleets))]
-        terms = market_terms(shape, given)
+        groups = [structure.group_of(fleet) for fleet in range(len(structure.fleets))]
+        terms = market_terms(structure, parameters)
         prices = [pricing.ENERGY, pricing.MORE, pricing.LESS, pricing.DEVIATION]
-        terms[..., prices] *= menu.power_scale_mw * shape.step_hours
-        stored_worth = np.abs(given["water_value"]).max(initial=0.0) * scale
+        terms[..., prices] *= menu.power_scale_mw * structure.step_hours
+        stored_worth = np.abs(parameters["water_value"]).max(initial=0.0) * scale
         self.money_scale = max(np.abs(terms[..., prices]).max(), stored_worth) or 1.0
         terms[..., prices] /= self.money_scale
         terms[..., np.setdiff1d(range(8), prices)] /= menu.power_scale_mw
-        self.steps = priced_steps(menu, window, given, terms)
+        self.steps = priced_steps(menu, window, parameters, terms)
         energy, reserves = terms[:, Mode.GENERATING, pricing.ENERGY], terms[:, Mode.GENERATING, prices[1:3]]
         self.spread = float(
             (np.abs(energy - energy.mean()) + (np.abs(energy) + reserves.sum(axis=1)) / 50).sum()
         )
         """A rough size of what the window can earn."""
-        self._values = self._stored_values(shape, given)
-        self._up_steps = [whole_steps(group.min_up_hours, shape.step_hours) for group in groups]
-        self._owed_draw = given["owed_draw_m3s"] / menu.flow_scale_m3s
-        self._owed_fill = given["owed_fill_m3s"] / menu.flow_scale_m3s
+        self._values = self._stored_values(structure, parameters)
+        self._up_steps = [whole_steps(group.min_up_hours, structure.step_hours) for group in groups]
+        self._owed_draw = parameters["owed_draw_m3s"] / menu.flow_scale_m3s
+        self._owed_fill = parameters["owed_fill_m3s"] / menu.flow_scale_m3s
         self._upper_limits = window.empty[upper] / scale, window.full[upper] / scale
         self._lower_empty = -np.inf if lower is None else window.empty[lower] / scale
 
-    def _stored_values(self, shape: Shape, given: Given) -> dict[int, tuple[np.ndarray, np.ndarray]]:
+    def _stored_values(
+        self, structure: ModelStructure, parameters: Parameters
+    ) -> dict[int, tuple[np.ndarray, np.ndarray]]:
         """By reservoir with a water value: volumes, and the worth of each."""
         tables = {}
-        for reservoir in set(shape.value_segments):
-            own = np.equal(shape.value_segments, reservoir)
-            least, most, worth = (given[name][own] for name in ("least_stored", "most_stored", "water_value"))
+        for reservoir in set(structure.value_segments):
+            own = np.equal(structure.value_segments, reservoir)
+            least, most, worth = (
+                parameters[name][own] for name in ("least_stored", "most_stored", "water_value")
+            )
             volumes = least.sum() + np.r_[0.0, np.cumsum(most - least)]
             values = least @ worth + np.r_[0.0, np.cumsum((most - least) * worth)]
             tables[reservoir] = volumes / self.volume_scale, values / self.money_scale
@@ -118,7 +130,7 @@ class Course:
         """By level, the least and most upper volume at which it can hold after a step."""
         least_lower = self.lower_lowest[step]
         return level_ends(
-            self.bands,
+            self.zones,
             self.lowest[step],
             self.highest[step],
             self.total[step],

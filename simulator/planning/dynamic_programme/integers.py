@@ -13,7 +13,7 @@ from simulator.planning.solver.problem import Problem
 
 def held_to(course: Course, path: list[Move], problem: Problem, columns: Mapping[str, np.ndarray]) -> Problem:
     """The MILP with its integers held to a path."""
-    menu, shape = course.menu, course.menu.shape
+    menu, structure = course.menu, course.menu.structure
     values = {name: np.zeros(columns[name].shape) for name in ("count", "past", "spilling")}
     for t, (step, move) in enumerate(zip(course.steps, path, strict=True)):
         if not move.action:
@@ -26,14 +26,14 @@ def held_to(course: Course, path: list[Move], problem: Problem, columns: Mapping
         if flows_m3s is None:
             values["past"][t] = np.nan
             continue
-        for band, flow_m3s in zip(loading, flows_m3s, strict=True):
-            passed = bisect_right(shape.bands[band].curve.flow_m3s[1:-1], flow_m3s)
-            values["past"][t, shape.points[band].start :][:passed] += 1
+        for zone, flow_m3s in zip(loading, flows_m3s, strict=True):
+            passed = bisect_right(structure.zones[zone].curve.flow_m3s[1:-1], flow_m3s)
+            values["past"][t, structure.points[zone].start :][:passed] += 1
     values["spilling"][:, course.upper] = [move.overflows for move in path]
     if course.lower is not None:
         spilled = course.spilled([move.volume for move in path])
         values["spilling"][:, course.lower] = np.diff(spilled, prepend=0.0) > 100 * POINT
-    ranks = np.searchsorted(menu.edges_hm3, [edge[2] for edge in shape.edges])
+    ranks = np.searchsorted(menu.edges_hm3, [edge[2] for edge in structure.edges])
     values["above"] = np.greater.outer([move.level for move in path], ranks)
     x = np.full(len(problem.lower), np.nan)
     for name, held in values.items():

@@ -28,7 +28,7 @@ ENDLESS = 1e4
 
 @compiled
 def level_ends(
-    bands: np.ndarray,
+    zones: np.ndarray,
     lowest: float,
     highest: float,
     total: float,
@@ -38,9 +38,9 @@ def level_ends(
     lower_full: float,
 ) -> np.ndarray:
     """(13) solved for the upper volume. With a river, `lower_full` is infinite and the bands stay."""
-    ends = np.empty_like(bands)
-    for level in range(len(bands)):
-        low, high = bands[level, 0], bands[level, 1]
+    ends = np.empty_like(zones)
+    for level in range(len(zones)):
+        low, high = zones[level, 0], zones[level, 1]
         if lower_full < np.inf:
             low = min((low + total - most_spilled) / 2, low + lower_full)
             high = min((high + total - least_spilled) / 2, high + lower_full)

@@ -18,22 +18,23 @@ from simulator.planning.dynamic_programme.pieces import (
     through,
 )
 from simulator.planning.dynamic_programme.pricing import DEMAND, Loadings, best_power, profit_at
-from simulator.planning.window import Shape
+from simulator.planning.window import ModelStructure
 
 Loading = tuple[int, ...]
 """The model's band of each running unit."""
 MOST, LEAST = 1, -1
 
 
-def count_loadings(shape: Shape) -> int:
+def count_loadings(structure: ModelStructure) -> int:
     """About how many ways there are to put the units on curves at one level."""
     ways = []
     for mode in RUNNING_MODES:
         curves = [
-            max(len(z.curves(mode)) for z in shape.group_of(f).levels) for f in range(len(shape.fleets))
+            max(len(z.curves(mode)) for z in structure.group_of(f).levels)
+            for f in range(len(structure.fleets))
         ]
         ways.append(
-            math.prod(math.comb(len(f.units) + n, n) for f, n in zip(shape.fleets, curves, strict=True))
+            math.prod(math.comb(len(f.units) + n, n) for f, n in zip(structure.fleets, curves, strict=True))
         )
     return sum(ways)
 
@@ -44,19 +45,19 @@ class Menu:
     Flows and powers are shares of the plant's greatest, and a flow into the upper reservoir is positive.
     """
 
-    def __init__(self, shape: Shape) -> None:
-        self.shape, self.actions = shape, Actions(shape)
-        self.edges_hm3 = np.array(sorted(edge[2] for edge in shape.edges))
-        units = len(shape.system.unit_groups)
-        self.flow_scale_m3s = units * max(band.curve.flow_m3s[-1] for band in shape.bands)
-        self.power_scale_mw = units * max(band.curve.power_mw[-1] for band in shape.bands)
+    def __init__(self, structure: ModelStructure) -> None:
+        self.structure, self.actions = structure, Actions(structure)
+        self.edges_hm3 = np.array(sorted(edge[2] for edge in structure.edges))
+        units = len(structure.system.unit_groups)
+        self.flow_scale_m3s = units * max(zone.curve.flow_m3s[-1] for zone in structure.zones)
+        self.power_scale_mw = units * max(zone.curve.power_mw[-1] for zone in structure.zones)
         self._power = cache(self._best_sharing)
         entries = [
             self._ways(z, action) for z in range(len(self.edges_hm3) + 1) for action in self.actions.all
         ]
         self._all = [loading for entry in entries for loading in entry]
         ranges = [
-            [sum(shape.bands[band].curve.power_mw[end] for band in loading) for end in (0, -1)]
+            [sum(structure.zones[zone].curve.power_mw[end] for zone in loading) for end in (0, -1)]
             for loading in self._all
         ]
         self.loadings = Loadings(
@@ -67,14 +68,14 @@ class Menu:
         )
 
     def _ways(self, level: int, action: Action) -> list[Loading]:
-        shape, by_fleet = self.shape, []
-        for index, (fleet, count) in enumerate(zip(shape.fleets, action.counts, strict=True)):
-            passed = sum(edge[2] in self.edges_hm3[:level] for edge in shape.edges_of(fleet.group))
-            holding = (index, action.mode, shape.levels[fleet.group][passed])
-            bands = [
-                b for b, band in enumerate(shape.bands) if (band.fleet, band.mode, band.level) == holding
+        structure, by_fleet = self.structure, []
+        for index, (fleet, count) in enumerate(zip(structure.fleets, action.counts, strict=True)):
+            passed = sum(edge[2] in self.edges_hm3[:level] for edge in structure.edges_of(fleet.group))
+            holding = (index, action.mode, structure.levels[fleet.group][passed])
+            zones = [
+                b for b, zone in enumerate(structure.zones) if (zone.fleet, zone.mode, zone.level) == holding
             ]
-            by_fleet.append(combinations_with_replacement(bands, count))
+            by_fleet.append(combinations_with_replacement(zones, count))
         return [sum(parts, ()) for parts in product(*by_fleet)]
 
     def _best_sharing(self, loading: Loading, sign: int) -> np.ndarray:
@@ -85,9 +86,9 @@ class Menu:
             return envelope(
                 sums(self._power(loading[:-1], sign), self._power(loading[-1:], sign)), 10 * TOUCH
             )
-        band = self.shape.bands[loading[0]]
-        flows = -band.mode * np.array(band.curve.flow_m3s) / self.flow_scale_m3s
-        return through(flows, sign * np.array(band.curve.power_mw) / self.power_scale_mw)
+        zone = self.structure.zones[loading[0]]
+        flows = -zone.mode * np.array(zone.curve.flow_m3s) / self.flow_scale_m3s
+        return through(flows, sign * np.array(zone.curve.power_mw) / self.power_scale_mw)
 
     def units_at(self, entry: int, terms: np.ndarray, flow: float) -> tuple[Loading, list[float] | None]:
         """The best loading for a flow, and each unit's flow in m³/s.

@@ -2,41 +2,43 @@
 
 from simulator.hydro.curves import RUNNING_MODES, Mode
 from simulator.planning.dynamic_programme.menu import count_loadings
-from simulator.planning.window import Shape, Window
+from simulator.planning.window import ModelStructure, Window
 
 MOST_LOADINGS = 200
 
 
-def is_searchable(window: Window, shape: Shape) -> bool:
+def is_searchable(window: Window, structure: ModelStructure) -> bool:
     """One plant whose units join the same reservoirs at the same variable costs."""
-    system = shape.system
-    if len(system.plants) != 1 or not shape.bands or count_loadings(shape) > MOST_LOADINGS:
+    system = structure.system
+    if len(system.plants) != 1 or not structure.zones or count_loadings(structure) > MOST_LOADINGS:
         return False
-    if shape.allows_shortfall:
+    if structure.allows_shortfall:
         return False
     upper, lower = system.groups[0].upper, system.groups[0].lower
     routes = {(g.upper, g.lower, g.discharge_to, g.travel_hours) for g in system.groups}
     if routes != {(upper, lower, lower, 0)} or len(system.reservoirs) != 2 - (lower is None):
         return False
     top = system.reservoirs[upper]
-    if upper in shape.overflowing and (top.spill_to != lower or top.travel_hours):
+    if upper in structure.overflowing and (top.spill_to != lower or top.travel_hours):
         return False
-    if not _has_simple_gates(window, shape, upper, lower):
+    if not _has_simple_gates(window, structure, upper, lower):
         return False
-    return all(len(variable_costs(shape, mode)) <= 1 for mode in RUNNING_MODES)
+    return all(len(variable_costs(structure, mode)) <= 1 for mode in RUNNING_MODES)
 
 
-def _has_simple_gates(window: Window, shape: Shape, upper: int, lower: int | None) -> bool:
+def _has_simple_gates(window: Window, structure: ModelStructure, upper: int, lower: int | None) -> bool:
     """Only the upper reservoir has a gate or a required flow, and its water goes where the units' does."""
-    top, required_m3s = shape.system.reservoirs[upper], window.forecast.required_m3s
-    if lower is not None and (shape.system.reservoirs[lower].release_max_m3s or required_m3s[:, lower].any()):
+    top, required_m3s = structure.system.reservoirs[upper], window.forecast.required_m3s
+    if lower is not None and (
+        structure.system.reservoirs[lower].release_max_m3s or required_m3s[:, lower].any()
+    ):
         return False
     if top.release_max_m3s and (top.release_to != lower or top.travel_hours):
         return False
     # Overflow counts towards the required flow, which matters only if the gate could not take its place.
-    return upper not in shape.overflowing or required_m3s[:, upper].max() <= top.release_max_m3s
+    return upper not in structure.overflowing or required_m3s[:, upper].max() <= top.release_max_m3s
 
 
-def variable_costs(shape: Shape, mode: int) -> set[float]:
-    groups = [shape.group_of(band.fleet) for band in shape.bands if band.mode == mode]
+def variable_costs(structure: ModelStructure, mode: int) -> set[float]:
+    groups = [structure.group_of(zone.fleet) for zone in structure.zones if zone.mode == mode]
     return {g.generation_cost_per_mwh if mode == Mode.GENERATING else g.pumping_cost_per_mwh for g in groups}

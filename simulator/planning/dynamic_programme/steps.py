@@ -10,25 +10,25 @@ from simulator.planning.dynamic_programme.kernels import coarsened, gated
 from simulator.planning.dynamic_programme.menu import Menu
 from simulator.planning.dynamic_programme.pieces import LEFT, POINT, RIGHT, best_split
 from simulator.planning.dynamic_programme.scope import variable_costs
-from simulator.planning.given import Given
-from simulator.planning.window import Shape, Window
+from simulator.planning.milp.parameters import Parameters
+from simulator.planning.window import ModelStructure, Window
 
 
-def market_terms(shape: Shape, given: Given) -> np.ndarray:
+def market_terms(structure: ModelStructure, parameters: Parameters) -> np.ndarray:
     """By step, mode (off, generating, pumping) and term, in currency per MWh and MW."""
-    terms = np.zeros((shape.steps, 3, 8))
+    terms = np.zeros((structure.steps, 3, 8))
     generating, pumping = terms[:, Mode.GENERATING], terms[:, Mode.PUMPING]
-    generating[:, pricing.ENERGY] = given["price"] - sum(variable_costs(shape, Mode.GENERATING))
-    pumping[:, pricing.ENERGY] = -given["pump_price"] - sum(variable_costs(shape, Mode.PUMPING))
-    terms[:, :, pricing.DEMAND] = given["demand_mw"]
-    pumping[given["demand_mw"][:, 0] > 0, pricing.DEMAND] = np.inf
-    prices, limits_mw = np.maximum(given["reserve_price"], 0.0), given["most_reserve_mw"][:, 0]
+    generating[:, pricing.ENERGY] = parameters["price"] - sum(variable_costs(structure, Mode.GENERATING))
+    pumping[:, pricing.ENERGY] = -parameters["pump_price"] - sum(variable_costs(structure, Mode.PUMPING))
+    terms[:, :, pricing.DEMAND] = parameters["demand_mw"]
+    pumping[parameters["demand_mw"][:, 0] > 0, pricing.DEMAND] = np.inf
+    prices, limits_mw = np.maximum(parameters["reserve_price"], 0.0), parameters["most_reserve_mw"][:, 0]
     # A pump gives upward reserve by taking less.
     for own, ways in ((generating, [0, 1]), (pumping, [1, 0])):
         own[:, [pricing.MORE, pricing.LESS]] = prices[:, ways]
         own[:, [pricing.MORE_LIMIT, pricing.LESS_LIMIT]] = limits_mw[:, ways]
-    terms[:, :, pricing.DEVIATION] = given["deviation_cost"][:, None]
-    terms[:, :, pricing.COMMITTED] = given["committed_mw"] * [1, 1, -1]
+    terms[:, :, pricing.DEVIATION] = parameters["deviation_cost"][:, None]
+    terms[:, :, pricing.COMMITTED] = parameters["committed_mw"] * [1, 1, -1]
     return terms
 
 
@@ -57,16 +57,16 @@ class Step:
         return coarsened(self.pieces, self.starts, tolerance)
 
 
-def priced_steps(menu: Menu, window: Window, given: Given, terms: np.ndarray) -> list[Step]:
+def priced_steps(menu: Menu, window: Window, parameters: Parameters, terms: np.ndarray) -> list[Step]:
     actions, upper = menu.actions, window.system.groups[0].upper
     terms = np.ascontiguousarray(terms[:, actions.modes])
-    terms[(actions.counts > given["most_units"][:, None]).any(axis=(2, 3)), pricing.DEMAND] = np.inf
-    overflows = (given["most_spill_m3s"][:, [upper]] > 0) & (actions.modes != Mode.PUMPING)
-    full = np.where(overflows, window.full[upper] / (menu.flow_scale_m3s * menu.shape.step_hours), np.inf)
+    terms[(actions.counts > parameters["most_units"][:, None]).any(axis=(2, 3)), pricing.DEMAND] = np.inf
+    overflows = (parameters["most_spill_m3s"][:, [upper]] > 0) & (actions.modes != Mode.PUMPING)
+    full = np.where(overflows, window.full[upper] / (menu.flow_scale_m3s * menu.structure.step_hours), np.inf)
     inflows = (window.net_inflow_m3s[:, upper] / menu.flow_scale_m3s).tolist()
     most_release = window.system.reservoirs[upper].release_max_m3s / menu.flow_scale_m3s
     steps = []
-    for t, required in enumerate((given["required_m3s"][:, upper] / menu.flow_scale_m3s).tolist()):
+    for t, required in enumerate((parameters["required_m3s"][:, upper] / menu.flow_scale_m3s).tolist()):
         offered = ungated = pricing.priced(menu.loadings, terms[t], inflows[t])
         gates = None
         if most_release or required:

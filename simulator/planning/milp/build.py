@@ -4,7 +4,7 @@ import pyomo.environ as pyo
 
 from simulator.planning.milp import commitment, market, units, water
 from simulator.planning.milp.core import Model
-from simulator.planning.window import Shape
+from simulator.planning.window import ModelStructure
 
 FAMILIES = (
     units.availability,
@@ -38,8 +38,8 @@ RARELY_BINDING = ("past", "spilling")
 """Integers that the solver is given only where a solution without them breaks their constraints."""
 
 
-def build_model(shape: Shape, given_sizes: dict[str, tuple[int, ...]]) -> pyo.ConcreteModel:
-    model = Model(shape, given_sizes)
+def build_model(structure: ModelStructure, parameter_sizes: dict[str, tuple[int, ...]]) -> pyo.ConcreteModel:
+    model = Model(structure, parameter_sizes)
     for family in FAMILIES:
         constraints = pyo.ConstraintList()
         model.pyomo.add_component(family.__name__, constraints)

@@ -1,6 +1,6 @@
 """Compile a Pyomo model once, and fill in each window's numbers with NumPy.
 
-The model's data are variables under `model.given`. A datum times a decision is then a quadratic term,
+The model's data are variables under `model.param`. A datum times a decision is then a quadratic term,
 so Pyomo's own standard form says which datum goes where in the matrix.
 """
 
@@ -32,7 +32,7 @@ class Block:
 
 class Template:
     def __init__(self, model: pyo.ConcreteModel) -> None:
-        self._data, datum_of = _blocks(model.given)
+        self._data, datum_of = _blocks(model.param)
         columns, column_of = _blocks(model)
         self.columns = {name: block.positions for name, block in columns.items()}
         variables = list(model.component_data_objects(pyo.Var, descend_into=False))
@@ -56,11 +56,11 @@ class Template:
         unused = ~np.isin(np.arange(len(variables)), self._cols)
         self._lower[unused] = self._upper[unused] = 0.0
 
-    def problem(self, given: Mapping[str, np.ndarray]) -> Problem:
-        data = np.concatenate([*(given[name].ravel() for name in self._data), [1.0]])
+    def problem(self, parameters: Mapping[str, np.ndarray]) -> Problem:
+        data = np.concatenate([*(parameters[name].ravel() for name in self._data), [1.0]])
         if not np.isfinite(data).all():
             raise ValueError(
-                f"not finite: {[name for name in self._data if not np.isfinite(given[name]).all()]}"
+                f"not finite: {[name for name in self._data if not np.isfinite(parameters[name]).all()]}"
             )
         values = np.bincount(self._cell_of_term.ravel(), self._factor * data[self._datum])
         is_constant, is_objective = self._cols == CONSTANT, self._rows == len(self._row_lower)

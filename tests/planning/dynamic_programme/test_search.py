@@ -10,7 +10,7 @@ from simulator.planning.dynamic_programme.course import Course
 from simulator.planning.dynamic_programme.proof import Search
 from simulator.planning.dynamic_programme.scope import is_searchable
 from simulator.planning.schedule import MarketPosition
-from simulator.planning.solve_window import pose
+from simulator.planning.solve_window import formulate
 from simulator.planning.window import Window
 from simulator.scenario.study import prepare
 from tests.support import TINY
@@ -109,11 +109,11 @@ def random_window(seed, steps=5):
 def test_the_bound_holds_and_is_nearly_always_within_the_gap(first_seed):
     solved = proven = 0
     for seed in range(first_seed, first_seed + 20):
-        posed = pose(random_window(seed), allows_shortfall=False)
-        if posed is None or not is_searchable(posed.window, posed.shape):
+        milp = formulate(random_window(seed), allows_shortfall=False)
+        if milp is None or not is_searchable(milp.window, milp.structure):
             continue
-        exact = posed.solve(posed.problem, 1e-7, 60)
-        search = Search(Course(posed.window, posed.shape, posed.given), posed.problem, posed.columns, GAP)
+        exact = milp.solve(milp.problem, 1e-7, 60)
+        search = Search(Course(milp.window, milp.structure, milp.parameters), milp.problem, milp.columns, GAP)
         found = search.solution(60)
         if exact is None:
             assert found is None, seed
@@ -128,7 +128,7 @@ def test_the_bound_holds_and_is_nearly_always_within_the_gap(first_seed):
 
 @pytest.mark.parametrize("seed", [3054, 3084])
 def test_a_path_that_misses_its_spill_at_several_steps_does_not_stall_the_proof(seed):
-    posed = pose(random_window(seed, steps=16), allows_shortfall=False)
-    search = Search(Course(posed.window, posed.shape, posed.given), posed.problem, posed.columns, GAP)
+    milp = formulate(random_window(seed, steps=16), allows_shortfall=False)
+    search = Search(Course(milp.window, milp.structure, milp.parameters), milp.problem, milp.columns, GAP)
     found = search.solution(600)
     assert 0 <= found.bound - found.objective <= GAP * abs(found.objective)

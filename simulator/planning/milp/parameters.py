@@ -7,13 +7,15 @@ import numpy as np
 
 from simulator.hydro.curves import RUNNING_MODES, Mode
 from simulator.hydro.system import HM3_PER_M3S_HOUR, whole_steps
-from simulator.planning.reach import SLACK, Reach
-from simulator.planning.window import Shape, Window
+from simulator.planning.reach import SLACK, VolumeBounds
+from simulator.planning.window import ModelStructure, Window
 
-Given = dict[str, np.ndarray]
+Parameters = dict[str, np.ndarray]
 
 
-def shape_and_given(window: Window, reach: Reach, allows_shortfall: bool) -> tuple[Shape, Given]:
+def structure_and_parameters(
+    window: Window, reach: VolumeBounds, allows_shortfall: bool
+) -> tuple[ModelStructure, Parameters]:
     system, forecast = window.system, window.forecast
     levels = []
     for group in system.groups:
@@ -22,7 +24,7 @@ def shape_and_given(window: Window, reach: Reach, allows_shortfall: bool) -> tup
         last = bisect_right(group.edges_hm3, opening_hm3 + (high.max() + SLACK) * HM3_PER_M3S_HOUR)
         levels.append(range(first, last + 1))
     segments, values = _water_values(window)
-    shape = Shape(
+    structure = ModelStructure(
         system=system,
         steps=len(forecast),
         step_hours=forecast.step_hours,
@@ -32,9 +34,9 @@ def shape_and_given(window: Window, reach: Reach, allows_shortfall: bool) -> tup
         value_segments=segments,
         has_required_flow=bool(forecast.required_m3s.any()),
         allows_shortfall=allows_shortfall,
-        is_replan=window.commitment is not None,
+        is_replan=window.position is not None,
     )
-    given = {
+    parameters = {
         "price": forecast.price,
         "pump_price": forecast.price + forecast.pumping_fee,
         "contract_revenue": np.array(
@@ -42,7 +44,7 @@ def shape_and_given(window: Window, reach: Reach, allows_shortfall: bool) -> tup
         ),
         "unmet_demand_cost": forecast.contract_premium + forecast.unmet_demand_charge,
         "demand_mw": forecast.demand_mw,
-        "least_units": _least_units(window, shape),
+        "least_units": _least_units(window, structure),
         "most_units": reach.most_units,
         "net_inflow_m3s": window.net_inflow_m3s,
         "withdrawal_m3s": forecast.withdrawal_m3s,
@@ -58,13 +60,13 @@ def shape_and_given(window: Window, reach: Reach, allows_shortfall: bool) -> tup
         "ceiling": window.change_to(forecast.ceiling_hm3),
         "target": window.target,
     }
-    return shape, given | values | _head_bands(window, reach, shape) | _carried(window) | _owed(
+    return structure, parameters | values | _head_bands(window, reach, structure) | _carried(window) | _owed(
         window
     ) | _sold(window)
 
 
 def _difference(
-    window: Window, reach: Reach, upper: int, lower: int | None
+    window: Window, reach: VolumeBounds, upper: int, lower: int | None
 ) -> tuple[float, np.ndarray, np.ndarray]:
     """The opening volume difference in hm³, and the least and most by which it can have changed."""
     if lower is None:
@@ -76,35 +78,37 @@ def _difference(
     )
 
 
-def _head_bands(window: Window, reach: Reach, shape: Shape) -> Given:
-    given = {
-        name: np.zeros((shape.steps, len(shape.edges))) for name in ("edge", "must_be_above", "may_be_above")
+def _head_bands(window: Window, reach: VolumeBounds, structure: ModelStructure) -> Parameters:
+    parameters = {
+        name: np.zeros((structure.steps, len(structure.edges)))
+        for name in ("edge", "must_be_above", "may_be_above")
     }
-    given |= {
-        name: np.zeros((shape.steps, len(shape.levels))) for name in ("least_difference", "most_difference")
+    parameters |= {
+        name: np.zeros((structure.steps, len(structure.levels)))
+        for name in ("least_difference", "most_difference")
     }
-    for index, group in enumerate(shape.system.groups):
+    for index, group in enumerate(structure.system.groups):
         opening_hm3, low, high = _difference(window, reach, group.upper, group.lower)
-        given["least_difference"][:, index], given["most_difference"][:, index] = low, high
-        for edge in shape.edges_of(index):
-            column, position = shape.edges.index(edge), (edge[2] - opening_hm3) / HM3_PER_M3S_HOUR
-            given["edge"][:, column] = np.clip(position, low, high)
-            given["must_be_above"][:, column] = position < low - SLACK
-            given["may_be_above"][:, column] = position <= high + SLACK
-    return given
+        parameters["least_difference"][:, index], parameters["most_difference"][:, index] = low, high
+        for edge in structure.edges_of(index):
+            column, position = structure.edges.index(edge), (edge[2] - opening_hm3) / HM3_PER_M3S_HOUR
+            parameters["edge"][:, column] = np.clip(position, low, high)
+            parameters["must_be_above"][:, column] = position < low - SLACK
+            parameters["may_be_above"][:, column] = position <= high + SLACK
+    return parameters
 
 
-def _least_units(window: Window, shape: Shape) -> np.ndarray:
+def _least_units(window: Window, structure: ModelStructure) -> np.ndarray:
     """By step and plant, the fewest units that can meet demand."""
-    largest_mw = np.full(len(shape.system.plants), 1e-9)
-    for band in shape.bands:
-        if band.mode == Mode.GENERATING:
-            plant = shape.group_of(band.fleet).plant
-            largest_mw[plant] = max(largest_mw[plant], band.curve.power_mw[-1])
+    largest_mw = np.full(len(structure.system.plants), 1e-9)
+    for zone in structure.zones:
+        if zone.mode == Mode.GENERATING:
+            plant = structure.group_of(zone.fleet).plant
+            largest_mw[plant] = max(largest_mw[plant], zone.curve.power_mw[-1])
     return np.ceil(np.minimum(window.forecast.demand_mw / largest_mw, 1e6) - 1e-9)
 
 
-def _water_values(window: Window) -> tuple[tuple[int, ...], Given]:
+def _water_values(window: Window) -> tuple[tuple[int, ...], Parameters]:
     """Segments are filled or drawn on from the opening volume, so no large constant loosens the gap."""
     owners, rows = [], []
     for index, reservoir in enumerate(window.system.reservoirs):
@@ -119,7 +123,7 @@ def _water_values(window: Window) -> tuple[tuple[int, ...], Given]:
     return tuple(owners), dict(zip(names, np.reshape(rows, (-1, 3)).T, strict=True))
 
 
-def _carried(window: Window) -> Given:
+def _carried(window: Window) -> Parameters:
     """The units that run at the opening, and the minimum times that they have still to serve."""
     steps, hours = len(window.forecast), window.forecast.step_hours
     running = np.zeros((len(window.fleets), len(RUNNING_MODES)))
@@ -141,7 +145,7 @@ def _carried(window: Window) -> Given:
     return {"opening_units": running, "must_run": must_run, "must_rest": must_rest}
 
 
-def _owed(window: Window) -> Given:
+def _owed(window: Window) -> Parameters:
     """What one unit must draw and fill while it serves out its minimum up time after the window.
 
     That is its least flow, with its share of the last step's net inflow.
@@ -162,9 +166,9 @@ def _owed(window: Window) -> Given:
     return {"owed_draw_m3s": drawn_m3s, "owed_fill_m3s": filled_m3s}
 
 
-def _sold(window: Window) -> Given:
+def _sold(window: Window) -> Parameters:
     """What reserves pay and may amount to, and the commitment that a new plan must face."""
-    forecast, offer, sold = window.forecast, window.system.reserves, window.commitment
+    forecast, offer, sold = window.forecast, window.system.reserves, window.position
     prices = np.column_stack([forecast.reserve_up_price, forecast.reserve_down_price])
     limits_mw = (prices > 0) * np.array([offer.max_up_mw, offer.max_down_mw] if offer else 0.0)
     most_reserve_mw = np.repeat(limits_mw[:, None, :], len(window.system.plants), axis=1)
