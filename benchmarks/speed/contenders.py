@@ -8,8 +8,8 @@ import numpy as np
 import xarray as xr
 
 from simulator import Scenario, Terminal, WindowEnd, simulate
-from simulator.planning import solve_window
 from simulator.planning.dynamic_programme.menu import menu_of
+from simulator.planning.milp.formulation import template_for
 from simulator.scenario.study import prepare
 from simulator.validation.reference.case import Options
 from simulator.validation.reference.solve import solve_reference
@@ -20,7 +20,7 @@ SAME_PROBLEM = Options(orders_units=True)
 
 def time_pshp(scenario: Scenario) -> tuple[np.ndarray, xr.Dataset]:
     """Each run builds its own models. Setting up and making the dataset are shared among the days."""
-    solve_window.template_for.cache_clear()
+    template_for.cache_clear()
     menu_of.cache_clear()
     stamps = []
 

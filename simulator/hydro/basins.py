@@ -3,6 +3,10 @@
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+
+from simulator.hydro.network import waterways
 from simulator.hydro.state import State
 from simulator.hydro.system import Group, System
 
@@ -27,16 +31,17 @@ class Basin:
 
 @lru_cache(maxsize=16)
 def basins(system: System) -> tuple[Basin, ...]:
-    links = [{index, r.spill_to, r.release_to} for index, r in enumerate(system.reservoirs)]
+    count = len(system.reservoirs)
+    is_linked = np.zeros((count, count), bool)
+    for way in waterways(system):
+        if way.source is not None and way.target is not None:
+            is_linked[way.source, way.target] = True
     for plant in range(len(system.plants)):
-        groups = [group for group in system.groups if group.plant == plant]
-        links.append({end for group in groups for end in (group.upper, group.lower, group.discharge_to)})
-    clusters: list[set[int]] = []
-    for link in links:
-        joined = {index for index in link if index is not None}
-        joined = joined.union(*(cluster for cluster in clusters if cluster & joined))
-        clusters = [cluster for cluster in clusters if not cluster & joined] + [joined]
-    return tuple(_basin(system, sorted(cluster)) for cluster in sorted(clusters, key=min))
+        # A plant's units share its demand and its mode, even where they share no water.
+        uppers = [group.upper for group in system.groups if group.plant == plant]
+        is_linked[np.ix_(uppers, uppers)] = True
+    basin_count, basin_of = connected_components(is_linked, directed=False)
+    return tuple(_basin(system, np.flatnonzero(basin_of == each).tolist()) for each in range(basin_count))
 
 
 def _basin(system: System, reservoirs: list[int]) -> Basin:
@@ -62,5 +67,5 @@ def _basin(system: System, reservoirs: list[int]) -> Basin:
         for r in (system.reservoirs[index] for index in reservoirs)
     )
     own_plants = tuple(system.plants[index] for index in plants)
-    own = System(own_reservoirs, own_plants, tuple(own_groups), system.reserves)
+    own = replace(system, reservoirs=own_reservoirs, plants=own_plants, groups=tuple(own_groups))
     return Basin(own, reservoirs, plants, groups, units)

@@ -3,8 +3,10 @@
 import math
 from bisect import bisect_right
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+
+import numpy as np
 
 from simulator.hydro.curves import Level, Mode
 from simulator.hydro.physics import Hydraulics
@@ -69,6 +71,11 @@ class Group:
     def cost_of_start(self, mode: int) -> float:
         return self.start_cost if mode == Mode.GENERATING else self.pump_start_cost
 
+    def without_costs(self) -> "Group":
+        return replace(
+            self, generation_cost_per_mwh=0.0, pumping_cost_per_mwh=0.0, start_cost=0.0, pump_start_cost=0.0
+        )
+
     def source(self, mode: int) -> int | None:
         """The reservoir from which the units draw; None is a river."""
         return self.upper if mode == Mode.GENERATING else self.lower
@@ -76,6 +83,11 @@ class Group:
     def max_flow_m3s(self, mode: int) -> float:
         """One unit's greatest flow at any head."""
         return max((curve.flow_m3s[-1] for level in self.levels for curve in level.curves(mode)), default=0.0)
+
+    def min_load_flow_m3s(self, mode: int) -> float:
+        """One unit's flow at its minimum load, at the head where that is greatest."""
+        lowest_curves = [level.curves(mode)[0] for level in self.levels if level.curves(mode)]
+        return max((curve.flow_m3s[0] for curve in lowest_curves), default=0.0)
 
     @cached_property
     def least_m3s_per_mw(self) -> float:
@@ -95,9 +107,13 @@ class Group:
             for mode in (Mode.GENERATING, Mode.PUMPING)
         }
 
+    def volume_difference_hm3(self, volume_hm3: Sequence[float] | np.ndarray) -> float:
+        """Upper minus lower volume, which sets the head level. A river counts as no volume."""
+        return volume_hm3[self.upper] - (0.0 if self.lower is None else volume_hm3[self.lower])
+
     def level_at(self, volume_hm3: Sequence[float], preferred: int | None = None) -> int:
         """(13). On an edge either level is valid, and `preferred` is kept if it is one of them."""
-        difference_hm3 = volume_hm3[self.upper] - (0.0 if self.lower is None else volume_hm3[self.lower])
+        difference_hm3 = self.volume_difference_hm3(volume_hm3)
         lowest = bisect_right(self.edges_hm3, difference_hm3 - TOLERANCE_HM3)
         highest = bisect_right(self.edges_hm3, difference_hm3 + TOLERANCE_HM3)
         return highest if preferred is None else min(max(preferred, lowest), highest)
@@ -118,6 +134,14 @@ class System:
     plants: tuple[Plant, ...]
     groups: tuple[Group, ...]
     reserves: Reserves | None = None
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        """Kept, since caches look a system up at every step. Text is left out: its hash varies by process."""
+        return hash(tuple((group.units, group.upper, group.levels) for group in self.groups))
 
     @cached_property
     def unit_groups(self) -> tuple[Group, ...]:

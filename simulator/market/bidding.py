@@ -13,7 +13,8 @@ from simulator.hydro.basins import Basin
 from simulator.hydro.state import State
 from simulator.market.forecasts import Forecaster, Forecasting
 from simulator.planning.planner import plan, plan_basin
-from simulator.planning.schedule import MarketPosition, Plan, by_plant
+from simulator.planning.position import MarketPosition
+from simulator.planning.schedule import Plan, by_plant
 from simulator.planning.terminal import Terminal, TerminalRule, WindowEnd
 from simulator.scenario.conditions import Conditions
 from simulator.scenario.study import Study

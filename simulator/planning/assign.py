@@ -6,11 +6,15 @@ import numpy as np
 
 from simulator.hydro.curves import RUNNING_MODES, Mode, headroom_mw
 from simulator.hydro.system import HM3_PER_M3S_HOUR
+from simulator.planning.milp.formulation import WindowMilp
+from simulator.planning.milp.structure import ModelStructure
 from simulator.planning.schedule import Schedule
-from simulator.planning.window import ModelStructure, Window
+from simulator.planning.window import Window
 
 
-def named_schedule(window: Window, structure: ModelStructure, solution: Mapping[str, np.ndarray]) -> Schedule:
+def named_schedule(milp: WindowMilp, x: np.ndarray) -> Schedule:
+    window, structure = milp.window, milp.structure
+    solution = {name: x[columns] for name, columns in milp.columns.items()}
     schedule = Schedule.blank(window.system, structure.steps)
     schedule.volume_hm3[:] = window.opening_hm3 + solution["volume"] * HM3_PER_M3S_HOUR
     schedule.release_m3s[:] = np.maximum(solution["release"], 0.0)

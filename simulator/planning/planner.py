@@ -8,9 +8,10 @@ from simulator.hydro.basins import basins
 from simulator.hydro.state import State
 from simulator.hydro.system import HM3_PER_M3S_HOUR, TOLERANCE_HM3, System
 from simulator.planning.assign import named_schedule
-from simulator.planning.schedule import MarketPosition, Plan, Schedule
+from simulator.planning.position import MarketPosition
+from simulator.planning.schedule import Plan, Schedule
 from simulator.planning.solve_window import solve_window
-from simulator.planning.solver.lazy import relative_gap
+from simulator.planning.solver.highs import Limits, relative_gap
 from simulator.planning.terminal import Terminal
 from simulator.planning.window import Window
 from simulator.scenario.conditions import Conditions
@@ -20,12 +21,15 @@ from simulator.scenario.schema.root import Solver
 def plan(
     system: System, state: State, forecast: Conditions, terminal: Terminal, solver: Solver | None = None
 ) -> Plan:
-    schedule, shortfall_hm3 = Schedule.blank(system, len(forecast)), np.zeros(len(system.reservoirs))
-    parts = []
+    """Basins that share no water are planned apart, within one time limit."""
+    limits = limits_of(solver or Solver())
+    schedule = Schedule.blank(system, len(forecast))
+    shortfall_hm3 = np.zeros(len(system.reservoirs))
+    parts: list[Plan] = []
     for basin in basins(system):
-        part = plan_basin(
-            basin.system, basin.part_of(state), forecast.within(basin), terminal, solver or Solver()
-        )
+        window = Window(basin.system, basin.part_of(state), forecast.within(basin), terminal)
+        basins_left = len(basins(system)) - len(parts)
+        part = plan_window(window, limits.share(1 / basins_left))
         schedule.place(basin, part.schedule)
         shortfall_hm3[basin.reservoirs] = part.terminal_shortfall_hm3
         parts.append(part)
@@ -47,15 +51,25 @@ def plan_basin(
     solver: Solver,
     position: MarketPosition | None = None,
 ) -> Plan:
-    window, began = Window(system, state, forecast, terminal, position), time.monotonic()
-    milp, solution = solve_window(window, solver)
-    values = {name: solution.x[columns] for name, columns in milp.columns.items()}
-    short_hm3 = (window.target - values["volume"][-1]) * HM3_PER_M3S_HOUR
+    """Plan a system as one, against what it has sold already."""
+    return plan_window(Window(system, state, forecast, terminal, position), limits_of(solver))
+
+
+def limits_of(solver: Solver) -> Limits:
+    """The clock starts now."""
+    return Limits(solver.gap, deadline=time.monotonic() + solver.time_limit_seconds)
+
+
+def plan_window(window: Window, limits: Limits) -> Plan:
+    began = time.monotonic()
+    milp, solution = solve_window(window, limits)
+    closing_volume = solution.x[milp.columns["volume"][-1]]
+    short_hm3 = (window.target - closing_volume) * HM3_PER_M3S_HOUR
     return Plan(
-        named_schedule(window, milp.structure, values),
-        np.where(short_hm3 > TOLERANCE_HM3, short_hm3, 0.0),
-        solution.objective,
-        relative_gap(milp.problem, solution),
-        solution.timed_out,
-        time.monotonic() - began,
+        schedule=named_schedule(milp, solution.x),
+        terminal_shortfall_hm3=np.where(short_hm3 > TOLERANCE_HM3, short_hm3, 0.0),
+        objective=solution.objective,
+        gap=relative_gap(milp.problem, solution),
+        timed_out=solution.timed_out,
+        solve_seconds=time.monotonic() - began,
     )

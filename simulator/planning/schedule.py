@@ -66,13 +66,3 @@ class Plan:
     """The widest relative gap of any basin."""
     timed_out: bool
     solve_seconds: float
-
-
-@dataclass(frozen=True, eq=False)
-class MarketPosition:
-    """What each plant has sold for the first steps of a window that is planned again."""
-
-    net_mw: np.ndarray
-    reserve_up_mw: np.ndarray
-    reserve_down_mw: np.ndarray
-    deviation_cost_per_mwh: np.ndarray

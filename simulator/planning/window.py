@@ -1,14 +1,13 @@
-"""One basin's planning problem, and the shape of the model that it needs."""
+"""One basin's planning problem: its state, its forecast and what must be left at the end."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from simulator.hydro.curves import RUNNING_MODES, Curve
 from simulator.hydro.state import State
-from simulator.hydro.system import HM3_PER_M3S_HOUR, TOLERANCE_HM3, Group, System, whole_steps
-from simulator.planning.schedule import MarketPosition
+from simulator.hydro.system import HM3_PER_M3S_HOUR, TOLERANCE_HM3, System, whole_steps
+from simulator.planning.position import MarketPosition
 from simulator.planning.terminal import Terminal
 from simulator.scenario.conditions import Conditions
 
@@ -24,66 +23,10 @@ class Fleet:
     units: tuple[int, ...]
 
 
-@dataclass(frozen=True)
-class OperatingZone:
-    """One curve on which a fleet's units can run."""
-
-    fleet: int
-    mode: int
-    level: int
-    curve: Curve
-
-
-@dataclass(frozen=True)
-class ModelStructure:
-    """All that decides which variables and constraints exist. Windows of one shape share a model."""
-
-    system: System
-    steps: int
-    step_hours: float
-    fleets: tuple[Fleet, ...]
-    levels: tuple[range, ...]
-    """By group, the head levels within reach."""
-    overflowing: tuple[int, ...]
-    """The reservoirs that can fill."""
-    value_segments: tuple[int, ...]
-    """The reservoir of each segment of water value."""
-    has_required_flow: bool
-    allows_shortfall: bool
-    is_replan: bool
-
-    def group_of(self, fleet: int) -> Group:
-        return self.system.groups[self.fleets[fleet].group]
-
-    @cached_property
-    def zones(self) -> tuple[OperatingZone, ...]:
-        return tuple(
-            OperatingZone(index, mode, level, curve)
-            for index, fleet in enumerate(self.fleets)
-            for mode in RUNNING_MODES
-            for level in self.levels[fleet.group]
-            for curve in self.group_of(index).levels[level].curves(mode)
-        )
-
-    @cached_property
-    def points(self) -> tuple[range, ...]:
-        """By band, the positions among all weights of its breakpoints after the first."""
-        ends = np.cumsum([0, *(len(zone.curve.power_mw) - 1 for zone in self.zones)]).tolist()
-        return tuple(range(ends[index], ends[index + 1]) for index in range(len(self.zones)))
-
-    @cached_property
-    def edges(self) -> tuple[tuple[int, int | None, float], ...]:
-        """The (upper, lower, hm³) edges within reach. Groups between the same reservoirs share theirs."""
-        every = (edge for group in range(len(self.levels)) for edge in self.edges_of(group))
-        return tuple(dict.fromkeys(every))
-
-    def edges_of(self, group: int) -> list[tuple[int, int | None, float]]:
-        keys = self.system.groups[group]
-        return [(keys.upper, keys.lower, keys.edges_hm3[level]) for level in self.levels[group][:-1]]
-
-
 @dataclass(frozen=True, eq=False)
 class Window:
+    """Volumes without a unit in their name are in the model's terms: changes since opening, in m³/s·h."""
+
     system: System
     state: State
     forecast: Conditions
@@ -134,12 +77,11 @@ class Window:
     @cached_property
     def fleets(self) -> tuple[Fleet, ...]:
         """Where starts matter, units are interchangeable only if they are out at the same times."""
-        fleets: list[Fleet] = []
+        fleets = []
         for index, group in enumerate(self.system.groups):
-            alike: dict[bytes, list[int]] = {}
+            units_by_outages: dict[bytes, list[int]] = {}
             for unit in group.units:
-                alike.setdefault(
-                    self.available[:, unit].tobytes() if group.has_commitment else b"", []
-                ).append(unit)
-            fleets += [Fleet(index, tuple(units)) for units in alike.values()]
+                outages = self.available[:, unit].tobytes() if group.has_commitment else b""
+                units_by_outages.setdefault(outages, []).append(unit)
+            fleets += [Fleet(index, tuple(units)) for units in units_by_outages.values()]
         return tuple(fleets)

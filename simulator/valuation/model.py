@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simulator.hydro.balance import arrival_shares
 from simulator.hydro.curves import RUNNING_MODES, Mode, headroom_mw
+from simulator.hydro.network import arrival_shares
 from simulator.hydro.system import HM3_PER_M3S_HOUR, TOLERANCE_HM3, Group, System
 from simulator.scenario.conditions import Conditions
 from simulator.valuation.points import breakpoints, envelope

@@ -6,13 +6,14 @@ import numpy as np
 import pytest
 
 from simulator import Terminal, load_scenario
-from simulator.planning.solve_window import formulate, solve_window
+from simulator.planning.milp.formulation import formulate
+from simulator.planning.solve_window import solve_window
+from simulator.planning.solver.highs import Limits
 from simulator.planning.window import Window
-from simulator.scenario.schema.root import Solver
 from simulator.scenario.study import prepare
 from tests.support import TINY, run_audited
 
-EXACT = Solver(gap=0.0)
+EXACT = Limits(gap=0.0)
 TRACE_HM3 = 4e-8
 """About what a day with a shortfall leaves behind."""
 
@@ -67,6 +68,6 @@ def test_a_dry_basin_can_keep_all_that_no_withdrawal_reaches(travel_hours, most_
     upper = {"initial_hm3": 0.36, "outflow": 10, "release.max_m3s": 100, "travel_hours": travel_hours}
     milp = formulate(window_of(upper, {"initial_hm3": 0, "outflow": 10}, hours=4), allows_shortfall=True)
     is_last_volume = np.arange(len(milp.problem.lower)) == milp.columns["volume"][-1, 1]
-    fullest = milp.solve(replace(milp.problem, profit=1.0 * is_last_volume, offset=0.0), 0, 60)
+    fullest = milp.solve(replace(milp.problem, profit=1.0 * is_last_volume, offset=0.0), EXACT)
     assert fullest.objective == pytest.approx(most_m3s_hours, abs=1e-4)
     assert travel_hours or milp.parameters["highest"][-1, 1] < most_m3s_hours + 1

@@ -9,6 +9,8 @@ from simulator.planning import solve_window
 from simulator.planning.dynamic_programme.course import Course
 from simulator.planning.dynamic_programme.proof import Search
 from simulator.planning.milp.build import build_model
+from simulator.planning.milp.formulation import formulate
+from simulator.planning.solver.highs import Limits
 from simulator.results.storage import stored_warnings
 from tests.planning.dynamic_programme.test_search import random_window
 from tests.support import UNIT, profile, run_audited
@@ -17,29 +19,26 @@ from tests.support import UNIT, profile, run_audited
 @pytest.fixture
 def branch_and_bound_only(monkeypatch):
     def switch():
-        monkeypatch.setattr(solve_window, "is_searchable", lambda window, structure: False)
+        monkeypatch.setattr(solve_window, "applies_to", lambda milp: False)
 
     return switch
 
 
 @pytest.mark.parametrize("seed", [1, 2, 3])
 def test_the_compiled_arrays_are_the_pyomo_model(seed):
-    milp = solve_window.formulate(random_window(seed), allows_shortfall=True)
+    milp = formulate(random_window(seed), allows_shortfall=True)
     model = build_model(milp.structure, {name: values.shape for name, values in milp.parameters.items()})
     for name, values in milp.parameters.items():
         for index, datum in model.param.component(name).items():
             datum.fix(float(values[index]))
     SolverFactory("highs").solve(model, rel_gap=0, threads=1)
-    assert milp.solve(milp.problem, 0, 60).objective == pytest.approx(pyo.value(model.profit), abs=0.01)
+    assert milp.solve(milp.problem, Limits()).objective == pytest.approx(pyo.value(model.profit), abs=0.01)
 
 
 def test_data_that_is_not_finite_never_reaches_the_solver():
-    milp = solve_window.formulate(random_window(1), allows_shortfall=True)
-    template = solve_window.template_for(
-        milp.structure, tuple((k, v.shape) for k, v in milp.parameters.items())
-    )
+    milp = formulate(random_window(1), allows_shortfall=True)
     with pytest.raises(ValueError, match="price"):
-        template.problem(milp.parameters | {"price": milp.parameters["price"] * np.nan})
+        milp.with_parameters({"price": milp.parameters["price"] * np.nan})
 
 
 def test_a_target_out_of_reach_is_missed_as_little_by_either_solver(branch_and_bound_only):
@@ -77,7 +76,7 @@ def test_a_plan_does_not_depend_on_what_was_planned_before():
 
 
 def test_a_bound_below_a_real_schedule_is_not_believed(monkeypatch):
-    milp = solve_window.formulate(random_window(1), allows_shortfall=False)
+    milp = formulate(random_window(1), allows_shortfall=False)
     search = Search(Course(milp.window, milp.structure, milp.parameters), milp.problem, milp.columns, 5e-4)
     monkeypatch.setattr(Search, "money_bound", -1e9)
     assert search.solution(60).bound == np.inf

@@ -9,7 +9,8 @@ import numpy as np
 
 from simulator.hydro.curves import RUNNING_MODES, Mode
 from simulator.hydro.system import whole_steps
-from simulator.planning.window import ModelStructure, Window
+from simulator.planning.milp.structure import ModelStructure
+from simulator.planning.window import Window
 
 
 class Action(NamedTuple):

@@ -14,8 +14,9 @@ from simulator.planning.dynamic_programme.kernels import level_ends
 from simulator.planning.dynamic_programme.menu import menu_of
 from simulator.planning.dynamic_programme.pieces import through
 from simulator.planning.dynamic_programme.steps import market_terms, priced_steps
-from simulator.planning.milp.parameters import Parameters
-from simulator.planning.window import ModelStructure, Window
+from simulator.planning.milp.core import Parameters
+from simulator.planning.milp.structure import ModelStructure
+from simulator.planning.window import Window
 
 
 class Course:

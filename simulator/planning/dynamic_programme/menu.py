@@ -18,7 +18,7 @@ from simulator.planning.dynamic_programme.pieces import (
     through,
 )
 from simulator.planning.dynamic_programme.pricing import DEMAND, Loadings, best_power, profit_at
-from simulator.planning.window import ModelStructure
+from simulator.planning.milp.structure import ModelStructure
 
 Loading = tuple[int, ...]
 """The model's band of each running unit."""

@@ -12,7 +12,7 @@ from simulator.planning.dynamic_programme.course import Course
 from simulator.planning.dynamic_programme.forward import Advance, Move, Survey, TooLargeError
 from simulator.planning.dynamic_programme.integers import held_to
 from simulator.planning.dynamic_programme.pieces import POINT, TOUCH
-from simulator.planning.solver.highs import Solution, run_highs
+from simulator.planning.solver.highs import Limits, Solution, solve_milp
 from simulator.planning.solver.problem import Problem
 
 ROUNDING = 1e-6
@@ -66,7 +66,7 @@ class Search:
     def _solved(self, path: list[Move]) -> Solution | None:
         if not path:
             return None
-        return run_highs(held_to(self.course, path, self.problem, self.columns), self.gap * AIM, np.inf)
+        return solve_milp(held_to(self.course, path, self.problem, self.columns), Limits(self.gap * AIM))
 
     @property
     def _enough(self) -> float:

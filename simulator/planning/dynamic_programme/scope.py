@@ -2,7 +2,8 @@
 
 from simulator.hydro.curves import RUNNING_MODES, Mode
 from simulator.planning.dynamic_programme.menu import count_loadings
-from simulator.planning.window import ModelStructure, Window
+from simulator.planning.milp.structure import ModelStructure
+from simulator.planning.window import Window
 
 MOST_LOADINGS = 200
 

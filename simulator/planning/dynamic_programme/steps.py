@@ -10,8 +10,9 @@ from simulator.planning.dynamic_programme.kernels import coarsened, gated
 from simulator.planning.dynamic_programme.menu import Menu
 from simulator.planning.dynamic_programme.pieces import LEFT, POINT, RIGHT, best_split
 from simulator.planning.dynamic_programme.scope import variable_costs
-from simulator.planning.milp.parameters import Parameters
-from simulator.planning.window import ModelStructure, Window
+from simulator.planning.milp.core import Parameters
+from simulator.planning.milp.structure import ModelStructure
+from simulator.planning.window import Window
 
 
 def market_terms(structure: ModelStructure, parameters: Parameters) -> np.ndarray:

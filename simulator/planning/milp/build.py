@@ -1,34 +1,48 @@
-"""Assemble the constraint families into one Pyomo model."""
+"""The lists of constraint families and of their parameters, and the Pyomo model that they make."""
+
+from collections.abc import Mapping
 
 import pyomo.environ as pyo
 
-from simulator.planning.milp import commitment, market, units, water
+from simulator.planning.milp import commitment, head_levels, market, reserves, units, water, window_end
 from simulator.planning.milp.core import Model
-from simulator.planning.window import ModelStructure
+from simulator.planning.milp.structure import ModelStructure
 
 FAMILIES = (
     units.availability,
     units.weights,
     units.on_curve,
     units.exclusivity,
-    units.head_levels,
+    head_levels.one_level,
+    head_levels.level_of_the_volumes,
     water.water_balance,
     water.limits,
     water.overflow,
     water.withdrawals,
     water.required_flows,
     water.seasonal_limits,
-    water.terminal_volume,
-    water.water_value,
+    window_end.terminal_volume,
+    window_end.water_value,
     commitment.starts_and_stops,
     commitment.minimum_up_time,
     commitment.water_for_late_starts,
     commitment.minimum_down_time,
     market.energy,
     market.iso_demand,
-    market.reserve_headroom,
-    market.reserve_water,
+    reserves.reserve_headroom,
+    reserves.reserve_sales,
+    reserves.reserve_water,
     market.deviations,
+)
+
+PARAMETERS = (
+    units.parameters,
+    head_levels.parameters,
+    water.parameters,
+    window_end.parameters,
+    commitment.parameters,
+    market.parameters,
+    reserves.parameters,
 )
 
 GIVEN_UP_IN_ORDER = ("terminal", "demand", "seasonal", "flow", "run")
@@ -38,13 +52,15 @@ RARELY_BINDING = ("past", "spilling")
 """Integers that the solver is given only where a solution without them breaks their constraints."""
 
 
-def build_model(structure: ModelStructure, parameter_sizes: dict[str, tuple[int, ...]]) -> pyo.ConcreteModel:
+def build_model(
+    structure: ModelStructure, parameter_sizes: Mapping[str, tuple[int, ...]]
+) -> pyo.ConcreteModel:
     model = Model(structure, parameter_sizes)
     for family in FAMILIES:
-        constraints = pyo.ConstraintList()
-        model.pyomo.add_component(family.__name__, constraints)
-        for constraint in family(model):
-            constraints.add(constraint)
+        rows = pyo.ConstraintList()
+        model.pyomo.add_component(family.__name__, rows)
+        for row in family(model):
+            rows.add(row)
     totals = model.variable("shortfall", len(GIVEN_UP_IN_ORDER))
     model.pyomo.shortfall_totals = pyo.ConstraintList()
     for position, kind in enumerate(GIVEN_UP_IN_ORDER):

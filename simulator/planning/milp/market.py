@@ -1,31 +1,69 @@
-"""What the market pays and asks for."""
+"""What the energy market pays and asks for."""
 
-from collections.abc import Iterator
+import numpy as np
 
-from simulator.hydro.curves import RUNNING_MODES, Mode
-from simulator.planning.milp.core import Expression, Model
+from simulator.hydro.curves import Mode
+from simulator.hydro.volume_bounds import VolumeBounds
+from simulator.planning.milp.core import Model, Parameters, Rows
+from simulator.planning.milp.structure import ModelStructure
+from simulator.planning.window import Window
 
-UP, DOWN = 0, 1
+
+def parameters(window: Window, structure: ModelStructure, bounds: VolumeBounds) -> Parameters:
+    forecast, position = window.forecast, window.position
+    contract_revenue = forecast.step_hours * forecast.contract_premium @ forecast.demand_mw.sum(axis=1)
+    committed_mw = np.zeros_like(forecast.demand_mw)
+    deviation_cost = np.zeros(len(forecast))
+    if position is not None:
+        sold_steps = len(position.net_mw)
+        committed_mw[:sold_steps] = position.net_mw
+        deviation_cost[:sold_steps] = position.deviation_cost_per_mwh
+    return {
+        "price": forecast.price,
+        "pump_price": forecast.price + forecast.pumping_fee,
+        "contract_revenue": np.array([contract_revenue]),
+        "unmet_demand_cost": forecast.contract_premium + forecast.unmet_demand_charge,
+        "demand_mw": forecast.demand_mw,
+        "least_units": _least_units(window, structure),
+        "committed_mw": committed_mw,
+        "deviation_cost": deviation_cost,
+    }
 
 
-def energy(m: Model) -> Iterator[Expression]:
-    """(1): hours · ((price − generation cost) · generation − (price + fee + pumping cost) · pumping)."""
+def _least_units(window: Window, structure: ModelStructure) -> np.ndarray:
+    """By step and plant, the fewest units that can meet demand."""
+    largest_mw = np.full(len(structure.system.plants), 1e-9)
+    for zone in structure.zones:
+        if zone.mode == Mode.GENERATING:
+            plant = structure.group_of(zone.fleet).plant
+            largest_mw[plant] = max(largest_mw[plant], zone.curve.power_mw[-1])
+    units_needed = np.minimum(window.forecast.demand_mw / largest_mw, 1e6)
+    return np.ceil(units_needed - 1e-9)
+
+
+def energy(m: Model) -> Rows:
+    """Generation earns the price and pumping pays it, each with its own costs.
+
+    profit = hours · ((price − cost) · generation − (price + fee + cost) · pumping)  (1)
+    """
     m.profit_terms.append(m.param.contract_revenue[0])
     for index, group in enumerate(m.system.groups):
-        turbines, pumps = m.zones(Mode.GENERATING, group=index), m.zones(Mode.PUMPING, group=index)
+        turbines = m.zones(Mode.GENERATING, group=index)
+        pumps = m.zones(Mode.PUMPING, group=index)
         for t in m.steps:
-            m.profit_terms.append(
-                m.hours * (m.param.price[t] - group.generation_cost_per_mwh) * m.power(t, turbines)
-            )
-            m.profit_terms.append(
-                -m.hours * (m.param.pump_price[t] + group.pumping_cost_per_mwh) * m.power(t, pumps)
-            )
+            margin_per_mwh = m.param.price[t] - group.generation_cost_per_mwh
+            cost_per_mwh = m.param.pump_price[t] + group.pumping_cost_per_mwh
+            m.profit_terms.append(m.hours * margin_per_mwh * m.power(t, turbines))
+            m.profit_terms.append(-m.hours * cost_per_mwh * m.power(t, pumps))
     yield from ()
 
 
-def iso_demand(m: Model) -> Iterator[Expression]:
-    """(2): generation ≥ demand. Rounding it up to whole units tightens the relaxation."""
-    short = m.shortfall("demand", "demand_short", m.structure.steps, len(m.plants))
+def iso_demand(m: Model) -> Rows:
+    """A plant generates what the system operator requires.
+
+    generation ≥ demand  (2)
+    """
+    short = m.shortfall("demand", "demand_short", len(m.steps), len(m.plants))
     for plant in m.plants:
         turbines = m.zones(Mode.GENERATING, plant=plant)
         for t in m.steps:
@@ -33,61 +71,17 @@ def iso_demand(m: Model) -> Iterator[Expression]:
             yield short[t, plant] <= m.param.demand_mw[t, plant]
             m.profit_terms.append(-m.hours * m.param.unmet_demand_cost[t] * short[t, plant])
             if not m.structure.allows_shortfall:
+                # Rounding the demand up to whole units tightens the relaxation.
                 yield m.units(t, turbines) >= m.param.least_units[t, plant]
 
 
-def reserve_headroom(m: Model) -> Iterator[Expression]:
-    """Reserve is at most the distance from the running units' power to the ends of their curves."""
-    if m.system.reserves is None:
-        return
-    groups = m.system.groups
-    reserve = m.variable("reserve", m.structure.steps, len(groups), len(RUNNING_MODES), 2)
-    for index in range(len(groups)):
-        for side, mode in enumerate(RUNNING_MODES):
-            zones = m.zones(mode, group=index)
-            # A pump gives upward reserve by taking less.
-            more, less = (UP, DOWN) if mode == Mode.GENERATING else (DOWN, UP)
-            for t in m.steps:
-                least_mw, most_mw = (
-                    sum(m.structure.zones[zone].curve.power_mw[end] * m.count[t, zone] for zone in zones)
-                    for end in (0, -1)
-                )
-                yield reserve[t, index, side, more] <= most_mw - m.power(t, zones)
-                yield reserve[t, index, side, less] <= m.power(t, zones) - least_mw
-    for plant in m.plants:
-        own = [index for index, group in enumerate(groups) if group.plant == plant]
-        for t in m.steps:
-            for way in (UP, DOWN):
-                sold_mw = sum(reserve[t, index, side, way] for index in own for side in (0, 1))
-                yield sold_mw <= m.param.most_reserve_mw[t, plant, way]
-                m.profit_terms.append(m.hours * m.param.reserve_price[t, way] * sold_mw)
-
-
-def reserve_water(m: Model) -> Iterator[Expression]:
-    """A call for more power needs water to draw for the whole duration, and a pump needs room to fill."""
-    if m.system.reserves is None:
-        return
-    hours = m.system.reserves.duration_hours
-    for t, r in m.volume:
-        drawn = filled = 0
-        for index, group in enumerate(m.system.groups):
-            turbined = hours * group.reserve_m3s_per_mw[Mode.GENERATING] * m.pyomo.reserve[t, index, 0, UP]
-            pumped = hours * group.reserve_m3s_per_mw[Mode.PUMPING] * m.pyomo.reserve[t, index, 1, DOWN]
-            drawn += turbined if r == group.upper else pumped if r == group.lower else 0
-            filled += pumped if r == group.upper else 0
-        yield m.volume[t, r] - drawn >= m.param.empty[r]
-        yield m.volume[t, r] + filled <= m.param.full[r]
-
-
-def deviations(m: Model) -> Iterator[Expression]:
-    """In a new plan for hours already sold, each MWh off the commitment has a cost."""
+def deviations(m: Model) -> Rows:
+    """In a new plan for hours already sold, each MWh off the market position has a cost."""
     if not m.structure.is_replan:
         return
-    deviation = m.variable("deviation", m.structure.steps, len(m.plants))
-    for plant in m.plants:
-        turbines, pumps = m.zones(Mode.GENERATING, plant=plant), m.zones(Mode.PUMPING, plant=plant)
-        for t in m.steps:
-            surplus_mw = m.power(t, turbines) - m.power(t, pumps) - m.param.committed_mw[t, plant]
-            yield deviation[t, plant] >= surplus_mw
-            yield deviation[t, plant] >= -surplus_mw
-            m.profit_terms.append(-m.hours * m.param.deviation_cost[t] * deviation[t, plant])
+    deviation = m.variable("deviation", len(m.steps), len(m.plants))
+    for t, plant in deviation:
+        surplus_mw = m.net_power(t, plant) - m.param.committed_mw[t, plant]
+        yield deviation[t, plant] >= surplus_mw
+        yield deviation[t, plant] >= -surplus_mw
+        m.profit_terms.append(-m.hours * m.param.deviation_cost[t] * deviation[t, plant])

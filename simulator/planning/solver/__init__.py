@@ -1,1 +1,4 @@
-"""From a Pyomo model to HiGHS's proven solution. Nothing here knows about water."""
+"""From a Pyomo model to HiGHS's solution. Nothing here knows about water.
+
+`template.py` compiles a model to a `Problem` of arrays, and `highs.py` is the project's one way to HiGHS.
+"""

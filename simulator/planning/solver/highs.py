@@ -1,7 +1,11 @@
-"""One call to HiGHS. Each starts from nothing, so a day's plan does not depend on the days before it."""
+"""The project's one wrapper of HiGHS.
+
+No solver object outlives a call, so a day's plan does not depend on the days before it.
+"""
 
 import math
-from dataclasses import dataclass
+import time
+from dataclasses import dataclass, replace
 
 import highspy
 import numpy as np
@@ -10,11 +14,29 @@ from simulator.errors import RunError
 from simulator.planning.solver.problem import Problem
 
 Status = highspy.HighsModelStatus
+Options = dict[str, bool | int | float | str]
+
+OPTIONS: Options = {"output_flag": False, "threads": 1}
 LARGEST_COST = 2.0**12
 """Costs are scaled to about this, so that cents and pesos meet the same tolerances."""
 
-Options = dict[str, bool | int | float | str]
-OPTIONS: Options = {"output_flag": False, "threads": 1}
+
+@dataclass(frozen=True)
+class Limits:
+    """When a search may stop: at a relative gap, after a count of nodes, or as a backstop by the clock."""
+
+    gap: float = 0.0
+    nodes: int = 2**31 - 1
+    deadline: float = math.inf
+    """On the clock of `time.monotonic`."""
+
+    @property
+    def seconds_left(self) -> float:
+        return self.deadline - time.monotonic()
+
+    def share(self, fraction: float) -> "Limits":
+        """With a fraction of the time that is left."""
+        return replace(self, deadline=time.monotonic() + fraction * self.seconds_left)
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,69 +47,149 @@ class Solution:
     timed_out: bool = False
 
 
-def smallest_scale(problem: Problem) -> float:
+@dataclass(frozen=True, eq=False)
+class LinearSolution:
+    x: np.ndarray
+    objective: float
+    duals: np.ndarray
+    """By row: the profit gained as its bound rises by one."""
+
+
+def smallest_objective(problem: Problem) -> float:
     """The objective below which a relative gap means nothing: 1% of the largest coefficient."""
     return 0.01 * float(np.abs(problem.profit).max(initial=0.0)) or 1.0
 
 
-def run_highs(
-    problem: Problem, gap: float, seconds: float, start: np.ndarray | None = None
-) -> Solution | None:
-    """None if the problem is infeasible. Past the time limit it goes on only until it has a solution."""
+def relative_gap(problem: Problem, solution: Solution) -> float:
+    size = max(abs(solution.objective), smallest_objective(problem))
+    return max(0.0, solution.bound - solution.objective) / size
+
+
+def solve_milp(problem: Problem, limits: Limits, start: np.ndarray | None = None) -> Solution | None:
+    """None if the problem is infeasible. Past its limits the search goes on only until it has a solution."""
     simple = problem.simplified()
     if simple is None:
         return None
     is_open = simple.lower < simple.upper
-    x = np.where(is_open, 0.0, simple.lower)
-    if not is_open.any():
-        return Solution(x, simple.objective(x), simple.objective(x)) if simple.simplified() else None
-    scale = 2.0 ** round(math.log2(LARGEST_COST / 100 / smallest_scale(problem)))
-    options = OPTIONS | {"mip_rel_gap": gap, "mip_abs_gap": max(gap, 1e-9) * smallest_scale(problem) * scale}
-    is_mip = bool(simple.integer[is_open].any())
-    in_time: Options = {"time_limit": max(seconds, 1e-3)} if is_mip else {}
-    first_found: Options = {"mip_max_improving_sols": 1} if is_mip else {}
-    # HiGHS reports an error where undoing its presolve leaves a row a rounding error out.
-    attempts = [in_time, in_time | {"presolve": "off"}, first_found, first_found | {"presolve": "off"}]
-    for attempt in attempts:
-        highs = _loaded(simple, is_open, x, scale, options | attempt)
-        if start is not None and is_mip:
-            highs.setSolution(int(is_open.sum()), np.arange(is_open.sum(), dtype=np.int32), start[is_open])
-        highs.run()
-        status, info = highs.getModelStatus(), highs.getInfo()
-        if status in (Status.kInfeasible, Status.kUnboundedOrInfeasible):
+    if not simple.integer[is_open].any():
+        linear = solve_linear(simple)
+        return Solution(linear.x, linear.objective, linear.objective) if linear else None
+
+    scale = _cost_scale(problem)
+    gaps: Options = {
+        "mip_rel_gap": limits.gap,
+        "mip_abs_gap": max(limits.gap, 1e-9) * smallest_objective(problem) * scale,
+    }
+    within_limits: Options = {"time_limit": max(limits.seconds_left, 1e-3), "mip_max_nodes": limits.nodes}
+    first_found: Options = {"mip_max_improving_sols": 1}
+    for stopping in (within_limits, first_found):
+        highs = _run(simple, scale, gaps | stopping, start)
+        if _is_infeasible(highs):
             return None
-        if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
-            x[is_open] = highs.getSolution().col_value
-            bound = info.mip_dual_bound / scale if is_mip else simple.objective(x)
-            return Solution(x, simple.objective(x), bound, status != Status.kOptimal)
-    raise RunError(f"HiGHS stopped with “{highs.modelStatusToString(status)}”")
+        if _has_solution(highs):
+            x = _values(highs, simple)
+            timed_out = highs.getModelStatus() != Status.kOptimal and limits.seconds_left <= 0
+            return Solution(x, simple.objective(x), highs.getInfo().mip_dual_bound / scale, timed_out)
+    raise _stopped(highs)
 
 
-def _loaded(
-    problem: Problem, is_open: np.ndarray, x: np.ndarray, scale: float, options: Options
-) -> highspy.Highs:
-    """A solver that holds the open columns only; x has the values of the others."""
+def solve_linear(problem: Problem) -> LinearSolution | None:
+    """The optimum with every integer relaxed. None if that is infeasible."""
+    if (problem.lower == problem.upper).all():
+        if problem.simplified() is None:
+            return None
+        return LinearSolution(
+            problem.lower, problem.objective(problem.lower), np.zeros(len(problem.row_lower))
+        )
+    scale = _cost_scale(problem)
+    highs = _run(problem.relaxed(), scale, {})
+    if _is_infeasible(highs):
+        return None
+    if not _has_solution(highs):
+        raise _stopped(highs)
+    x = _values(highs, problem)
+    return LinearSolution(x, problem.objective(x), np.array(highs.getSolution().row_dual) / scale)
+
+
+def _cost_scale(problem: Problem) -> float:
+    """A power of two, which rounds nothing."""
+    largest_cost = 100 * smallest_objective(problem)
+    return 2.0 ** round(math.log2(LARGEST_COST / largest_cost))
+
+
+def _run(problem: Problem, scale: float, options: Options, start: np.ndarray | None = None) -> highspy.Highs:
+    is_open = problem.lower < problem.upper
+    # HiGHS reports an error where undoing its presolve leaves a row a rounding error out.
+    for presolve in ("choose", "off"):
+        highs = _loaded(problem, scale, OPTIONS | {"presolve": presolve} | options)
+        if start is not None:
+            open_count = int(is_open.sum())
+            highs.setSolution(open_count, np.arange(open_count, dtype=np.int32), start[is_open])
+        _run_on_own_threads(highs)
+        is_at_limit = highs.getModelStatus() in (Status.kTimeLimit, Status.kSolutionLimit)
+        if is_at_limit or _is_infeasible(highs) or _has_solution(highs):
+            break
+    return highs
+
+
+def _run_on_own_threads(highs: highspy.Highs) -> None:
+    """HiGHS keeps one pool of threads, and refuses to solve with a number other than the pool's.
+
+    So a pool that the user's own model left is closed first, and ours is closed for their next solve.
+    """
+    highspy.Highs.resetGlobalScheduler(False)
+    try:
+        highs.run()
+    finally:
+        highspy.Highs.resetGlobalScheduler(False)
+
+
+def _loaded(problem: Problem, scale: float, options: Options) -> highspy.Highs:
+    """A solver that holds the open columns only. The fixed ones are moved into the rows' bounds."""
     highs = highspy.Highs()
     for name, value in options.items():
         if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
             raise RunError(f"this HiGHS has no option {name}; upgrade highspy")
-    entries, settled = is_open[problem.cols], problem.activity(x)
+    is_open = problem.lower < problem.upper
+    fixed_x = np.where(is_open, 0.0, problem.lower)
+    fixed_activity = problem.activity(fixed_x)
+    open_entries = is_open[problem.cols]
+    open_position = np.cumsum(is_open, dtype=np.int32) - 1
     row_count = len(problem.row_lower)
+    row_starts = np.searchsorted(problem.rows[open_entries], np.arange(row_count))
     highs.passModel(
         int(is_open.sum()),
         row_count,
-        int(entries.sum()),
+        int(open_entries.sum()),
         int(highspy.MatrixFormat.kRowwise),
         int(highspy.ObjSense.kMaximize),
-        scale * problem.objective(x),
+        scale * problem.objective(fixed_x),
         scale * problem.profit[is_open],
         problem.lower[is_open],
         problem.upper[is_open],
-        problem.row_lower - settled,
-        problem.row_upper - settled,
-        np.searchsorted(problem.rows[entries], np.arange(row_count)).astype(np.int32),
-        (np.cumsum(is_open, dtype=np.int32) - 1)[problem.cols[entries]],
-        problem.values[entries],
+        problem.row_lower - fixed_activity,
+        problem.row_upper - fixed_activity,
+        row_starts.astype(np.int32),
+        open_position[problem.cols[open_entries]],
+        problem.values[open_entries],
         problem.integer[is_open].astype(np.int32),
     )
     return highs
+
+
+def _values(highs: highspy.Highs, problem: Problem) -> np.ndarray:
+    x = problem.lower.copy()
+    x[problem.lower < problem.upper] = highs.getSolution().col_value
+    return x
+
+
+def _is_infeasible(highs: highspy.Highs) -> bool:
+    return highs.getModelStatus() in (Status.kInfeasible, Status.kUnboundedOrInfeasible)
+
+
+def _has_solution(highs: highspy.Highs) -> bool:
+    return highs.getInfo().primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+
+
+def _stopped(highs: highspy.Highs) -> RunError:
+    return RunError(f"HiGHS stopped with “{highs.modelStatusToString(highs.getModelStatus())}”")

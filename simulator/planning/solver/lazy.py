@@ -3,61 +3,61 @@
 Leaving them out is a relaxation, so every bound on the way holds for the whole problem.
 """
 
-import time
 from dataclasses import replace
 
 import numpy as np
 
-from simulator.planning.solver.highs import Solution, run_highs, smallest_scale
+from simulator.planning.solver.highs import Limits, Solution, relative_gap, solve_linear, solve_milp
 from simulator.planning.solver.problem import Problem
 
 
-def relative_gap(problem: Problem, solution: Solution) -> float:
-    return max(0.0, solution.bound - solution.objective) / max(
-        abs(solution.objective), smallest_scale(problem)
-    )
-
-
-def solve(
-    problem: Problem, lazy: list[np.ndarray], gap: float, deadline: float, start: Solution | None = None
+def solve_lazily(
+    problem: Problem, lazy_columns: list[np.ndarray], limits: Limits, start: Solution | None = None
 ) -> Solution | None:
-    """None if infeasible. `lazy` lists families of integer columns, no two of which share a row.
+    """None if infeasible. `lazy_columns` lists families of integer columns, no two of which share a row.
 
     `start` is a feasible solution, with whatever bound is known for this problem.
     """
     left_out = np.zeros(len(problem.lower), bool)
-    for family in lazy:
+    for family in lazy_columns:
         left_out[family] = True
-    decisive = problem.integer & ~left_out
+    other_integers = problem.integer & ~left_out
     best = start and Solution(start.x, problem.objective(start.x), start.bound)
     bound = start.bound if start else np.inf
     while True:
         relaxation = problem.without(left_out)
-        relaxed = run_highs(relaxation, gap, deadline - time.monotonic(), best.x if best else None)
+        relaxed = solve_milp(relaxation, limits, best.x if best else None)
         if relaxed is None:
             # Only rounding can make a problem with a known solution look infeasible.
-            return best and replace(best, bound=min(bound, linear_bound(relaxation, best.objective)))
+            return best and replace(best, bound=min(bound, _linear_bound(relaxation, best.objective)))
         bound = min(bound, relaxed.bound)
-        bound = bound if bound < np.inf else linear_bound(relaxation, relaxed.objective)
-        x, broken = _completed(problem, left_out, relaxed.x)
-        if broken.any():
-            found = run_highs(problem.fixed(decisive, x.round()), gap / 10, deadline - time.monotonic())
-        else:
-            found = replace(relaxed, x=x)
+        if bound == np.inf:
+            bound = _linear_bound(relaxation, relaxed.objective)
+
+        x, is_broken = _completed(problem, left_out, relaxed.x)
+        found: Solution | None = replace(relaxed, x=x)
+        if is_broken.any():
+            # The other integers may well stand, with the left-out ones brought in.
+            found = solve_milp(problem.fixed(other_integers, x.round()), replace(limits, gap=limits.gap / 10))
         if found and (best is None or found.objective >= best.objective):
             best = found
+
         if best:
             best = replace(best, bound=bound)
-            is_close = relative_gap(problem, best) <= gap
-            if not broken.any() or relaxed.timed_out or is_close:
-                return _polished(problem, replace(best, timed_out=relaxed.timed_out and not is_close))
-        for family in lazy:
-            left_out[family] &= not broken[family].any()
+            is_close = relative_gap(problem, best) <= limits.gap
+            stopped_short = relative_gap(problem, relaxed) > limits.gap + 1e-9
+            if is_close or not is_broken.any() or relaxed.timed_out or stopped_short:
+                return with_exact_integers(
+                    problem, replace(best, timed_out=relaxed.timed_out and not is_close)
+                )
+        for family in lazy_columns:
+            if is_broken[family].any():
+                left_out[family] = False
 
 
-def linear_bound(problem: Problem, known: float) -> float:
+def _linear_bound(problem: Problem, known: float) -> float:
     """The optimum without integers, for a solve that stopped before it had a bound."""
-    relaxed = run_highs(replace(problem, integer=np.zeros_like(problem.integer)), 0.0, np.inf)
+    relaxed = solve_linear(problem)
     return max(known, relaxed.objective) if relaxed else known
 
 
@@ -67,10 +67,10 @@ def _completed(problem: Problem, left_out: np.ndarray, x: np.ndarray) -> tuple[n
     return np.where(left_out, lower, x), left_out & (lower > upper)
 
 
-def _polished(problem: Problem, solution: Solution) -> Solution:
-    """With exact integers, so that a count of 0.999999 does not become water that was never there."""
+def with_exact_integers(problem: Problem, solution: Solution) -> Solution:
+    """So that a count of 0.999999 does not become water that was never there."""
     rounded = solution.x.round()
     if np.abs(solution.x - rounded)[problem.integer].max(initial=0.0) < 1e-11:
         return solution
-    exact = run_highs(problem.fixed(problem.integer, rounded), 0.0, np.inf)
+    exact = solve_milp(problem.fixed(problem.integer, rounded), Limits())
     return replace(solution, x=exact.x, objective=exact.objective) if exact else solution

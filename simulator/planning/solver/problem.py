@@ -25,7 +25,19 @@ class Problem:
         return float(self.profit @ x) + self.offset
 
     def activity(self, x: np.ndarray) -> np.ndarray:
+        """The value of each row at x."""
         return np.bincount(self.rows, self.values * x[self.cols], len(self.row_lower))
+
+    def mask(self, *columns: np.ndarray) -> np.ndarray:
+        """True at the given positions of columns."""
+        is_given = np.zeros(len(self.lower), bool)
+        for positions in columns:
+            is_given[positions] = True
+        return is_given
+
+    def relaxed(self) -> "Problem":
+        """With fractions allowed in every column."""
+        return replace(self, integer=np.zeros_like(self.integer))
 
     def fixed(self, columns: np.ndarray, x: np.ndarray) -> "Problem":
         """With the columns of a mask held at their values in x."""
@@ -33,42 +45,53 @@ class Problem:
 
     def without(self, columns: np.ndarray) -> "Problem":
         """A relaxation: the columns of a mask, which must earn nothing, are gone with all their rows."""
-        freed = np.zeros(len(self.row_lower), bool)
-        freed[self.rows[columns[self.cols]]] = True
-        return self._with_rows(~freed).fixed(columns, np.zeros(len(columns)))
+        is_kept = np.ones(len(self.row_lower), bool)
+        is_kept[self.rows[columns[self.cols]]] = False
+        return self.with_rows(is_kept).fixed(columns, np.zeros(len(columns)))
 
-    def _with_rows(self, kept: np.ndarray) -> "Problem":
-        entries = kept[self.rows]
+    def with_rows(self, is_kept: np.ndarray) -> "Problem":
+        kept_entries = is_kept[self.rows]
+        new_position = np.cumsum(is_kept, dtype=np.int32) - 1
         return replace(
             self,
-            rows=(np.cumsum(kept, dtype=np.int32) - 1)[self.rows[entries]],
-            cols=self.cols[entries],
-            values=self.values[entries],
-            row_lower=self.row_lower[kept],
-            row_upper=self.row_upper[kept],
+            rows=new_position[self.rows[kept_entries]],
+            cols=self.cols[kept_entries],
+            values=self.values[kept_entries],
+            row_lower=self.row_lower[is_kept],
+            row_upper=self.row_upper[is_kept],
         )
 
     def implied_bounds(self, entries: np.ndarray, rest: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Column bounds as narrowed by some entries, given what the rest of each row amounts to."""
         rows, cols, values = self.rows[entries], self.cols[entries], self.values[entries]
-        ends = (self.row_lower[rows] - rest[rows]) / values, (self.row_upper[rows] - rest[rows]) / values
+        # Which of a row's two sides bounds a column from below depends on the entry's sign.
+        from_lower_side = (self.row_lower[rows] - rest[rows]) / values
+        from_upper_side = (self.row_upper[rows] - rest[rows]) / values
         lower, upper = self.lower.copy(), self.upper.copy()
-        np.maximum.at(lower, cols, np.minimum(*ends))
-        np.minimum.at(upper, cols, np.maximum(*ends))
+        np.maximum.at(lower, cols, np.minimum(from_lower_side, from_upper_side))
+        np.minimum.at(upper, cols, np.maximum(from_lower_side, from_upper_side))
         lower = np.where(self.integer, np.ceil(lower - FEASIBILITY), lower)
-        return lower, np.where(self.integer, np.floor(upper + FEASIBILITY), upper)
+        upper = np.where(self.integer, np.floor(upper + FEASIBILITY), upper)
+        return lower, upper
 
     def simplified(self) -> "Problem | None":
         """With the rows that hold one open column turned into bounds. None if that shows it infeasible."""
         is_open = self.lower < self.upper
         open_entries = is_open[self.cols]
         open_in_row = np.bincount(self.rows[open_entries], minlength=len(self.row_lower))
-        rest = self.activity(np.where(is_open, 0.0, self.lower))
-        lower, upper = self.implied_bounds(open_entries & (open_in_row == 1)[self.rows], rest)
-        broken = (rest < self.row_lower - FEASIBILITY) | (rest > self.row_upper + FEASIBILITY)
-        if (lower > upper + FEASIBILITY).any() or (broken & (open_in_row == 0)).any():
+        fixed_activity = self.activity(np.where(is_open, 0.0, self.lower))
+        is_broken = (fixed_activity < self.row_lower - FEASIBILITY) | (
+            fixed_activity > self.row_upper + FEASIBILITY
+        )
+        if (is_broken & (open_in_row == 0)).any():
             return None
-        simple, lower = self._with_rows(open_in_row > 1), np.minimum(lower, upper)
+        lone_entries = open_entries & (open_in_row == 1)[self.rows]
+        lower, upper = self.implied_bounds(lone_entries, fixed_activity)
+        if (lower > upper + FEASIBILITY).any():
+            return None
+        lower = np.minimum(lower, upper)
+        simple = self.with_rows(open_in_row > 1)
         # An integer that nothing depends on would make a MILP of a linear programme.
-        is_idle = self.integer & (self.profit == 0) & (np.bincount(simple.cols, minlength=len(lower)) == 0)
+        is_in_no_row = np.bincount(simple.cols, minlength=len(lower)) == 0
+        is_idle = self.integer & is_in_no_row & (self.profit == 0)
         return replace(simple, lower=lower, upper=np.where(is_idle, lower, upper))

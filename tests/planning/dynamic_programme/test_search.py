@@ -9,8 +9,9 @@ from simulator import Terminal, WaterValue, load_scenario
 from simulator.planning.dynamic_programme.course import Course
 from simulator.planning.dynamic_programme.proof import Search
 from simulator.planning.dynamic_programme.scope import is_searchable
-from simulator.planning.schedule import MarketPosition
-from simulator.planning.solve_window import formulate
+from simulator.planning.milp.formulation import formulate
+from simulator.planning.position import MarketPosition
+from simulator.planning.solver.highs import Limits
 from simulator.planning.window import Window
 from simulator.scenario.study import prepare
 from tests.support import TINY
@@ -112,7 +113,7 @@ def test_the_bound_holds_and_is_nearly_always_within_the_gap(first_seed):
         milp = formulate(random_window(seed), allows_shortfall=False)
         if milp is None or not is_searchable(milp.window, milp.structure):
             continue
-        exact = milp.solve(milp.problem, 1e-7, 60)
+        exact = milp.solve(milp.problem, Limits(1e-7))
         search = Search(Course(milp.window, milp.structure, milp.parameters), milp.problem, milp.columns, GAP)
         found = search.solution(60)
         if exact is None:
