@@ -11,13 +11,17 @@ import pandas as pd
 
 from simulator.errors import InputError
 from simulator.series.options import FileOptions, check_timezone
-from simulator.series.reading import formats, frames, numbers
-from simulator.series.reading.cells import Cells, listing
+from simulator.series.reading.cells import formats, frames
+from simulator.series.reading.cells.rows import Cells
 from simulator.series.reading.merge import Piece, merge
-from simulator.series.reading.readings import timed_rows
-from simulator.series.reading.roles import find_roles
-from simulator.series.reading.table import Table, check_widths, join, name_files, select, tables_in
-from simulator.series.reading.timeline import place_rows
+from simulator.series.reading.spelling.names import listing
+from simulator.series.reading.tables.sections import tables_in
+from simulator.series.reading.tables.table import Table, check_widths, join, name_files
+from simulator.series.reading.tables.where import select
+from simulator.series.reading.times.readings import timed_rows
+from simulator.series.reading.times.roles import find_roles
+from simulator.series.reading.times.timeline import place_rows
+from simulator.series.reading.values import numbers
 from simulator.series.record import Record
 
 

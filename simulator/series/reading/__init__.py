@@ -1,1 +1,9 @@
-"""The reader's stages: bytes, cells, a table, its time and value columns, intervals in UTC."""
+"""The reader. `series/files.py` takes a file through these stages, each a folder:
+
+1. `cells/`: bytes to rows of text cells. A new file format goes here.
+2. `tables/`: cells to named columns. A new shape of table, or an operator's habits, go here.
+3. `times/`: time columns to intervals in UTC.
+4. `values/`: the column of values to numbers in a known unit.
+
+`merge.py` then joins the tables into one record. All stages use `spelling/` to tell what one text says.
+"""

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from simulator.errors import InputError
-from simulator.series.reading.cells import distinct, listing
-from simulator.series.reading.header import is_number
-from simulator.series.reading.table import Table
+from simulator.series.reading.spelling.names import listing
+from simulator.series.reading.spelling.numerals import is_number
+from simulator.series.reading.spelling.texts import distinct
+from simulator.series.reading.tables.table import Table
 from simulator.series.record import Record, local_text
 
 

@@ -1,7 +1,5 @@
 """Rows of text cells. Every file format is brought to this form, so that one set of rules reads them all."""
 
-import re
-import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
@@ -10,8 +8,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from simulator.series.reading import limits
+from simulator.series.reading.spelling.texts import TEXT
 
-TEXT = pa.large_string()
 _ROW = pa.large_list(TEXT)
 _CELLS_PER_BATCH = 200_000
 
@@ -69,35 +67,3 @@ def column_of(rows: pa.Array, index: int) -> pa.Array:
     """One column, trimmed; empty where a row is too short."""
     positions = pa.array(rows.offsets.to_numpy()[:-1] + index, mask=widths(rows) <= index)
     return pc.utf8_trim_whitespace(rows.values.take(positions).fill_null(""))
-
-
-def matches(texts: pa.Array, pattern: str) -> np.ndarray:
-    """Which texts match the whole pattern, in any letter case."""
-    return pc.match_substring_regex(texts, f"(?i)^(?:{pattern})$").to_numpy(zero_copy_only=False)
-
-
-def distinct(texts: pa.Array) -> tuple[list[str], np.ndarray]:
-    """The different texts, and each row's index into them, so that each is parsed once."""
-    encoded = texts.dictionary_encode()
-    return encoded.dictionary.to_pylist(), encoded.indices.to_numpy()
-
-
-def plain(text: str) -> str:
-    """A name without what people and programs vary freely: case, spacing and Unicode form."""
-    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
-
-
-def squeezed(text: str) -> str:
-    """As `plain`, and without spaces or underscores."""
-    return plain(text).replace(" ", "").replace("_", "")
-
-
-def words(name: str) -> list[str]:
-    """The words of a header, whether it is written Hour Ending, hour_ending or HourEnding."""
-    return re.findall(r"[^\W_]+", plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)))
-
-
-def listing(names: Iterable[str], most: int = 12) -> str:
-    """Quoted names for a message."""
-    quoted = [f'"{name[:80]}"' for name in names]
-    return ", ".join(quoted[:most]) + (f" and {len(quoted) - most} more" if len(quoted) > most else "")

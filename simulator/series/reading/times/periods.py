@@ -10,10 +10,10 @@ import pyarrow.compute as pc
 from simulator.errors import InputError
 from simulator.series.clock import DAY_S, HOUR_S, to_utc
 from simulator.series.options import FileOptions
-from simulator.series.reading.cells import matches
-from simulator.series.reading.local import FIXED_ZONE_HINT, LocalRows
-from simulator.series.reading.roles import Roles, named_side
-from simulator.series.reading.table import Table
+from simulator.series.reading.spelling.texts import matches
+from simulator.series.reading.tables.table import Table
+from simulator.series.reading.times.local import FIXED_ZONE_HINT, LocalRows
+from simulator.series.reading.times.roles import Roles, named_side
 
 _PERIOD_LENGTHS_S = (3600, 1800, 900, 300)
 

@@ -7,7 +7,8 @@ from typing import Any
 
 from simulator.errors import InputError
 from simulator.series.reading import limits
-from simulator.series.reading.cells import Cells, listing, pack_rows, plain
+from simulator.series.reading.cells.rows import Cells, pack_rows
+from simulator.series.reading.spelling.names import listing, plain
 
 Row = dict[str, Any]
 

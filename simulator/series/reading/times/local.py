@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from simulator.series.clock import DAY_S, HOUR_S, to_utc
-from simulator.series.reading.readings import Readings
-from simulator.series.reading.table import Table
+from simulator.series.reading.tables.table import Table
+from simulator.series.reading.times.readings import Readings
 
 FIXED_ZONE_HINT = (
     'If the file ignores clock changes, set timezone to "UTC" or a fixed zone such as "Etc/GMT-1" (UTC+1).'

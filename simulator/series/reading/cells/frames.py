@@ -10,7 +10,9 @@ import pyarrow.compute as pc
 
 from simulator.errors import InputError
 from simulator.series.reading import limits
-from simulator.series.reading.cells import TEXT, Cells, listing, plain
+from simulator.series.reading.cells.rows import Cells
+from simulator.series.reading.spelling.names import listing, plain
+from simulator.series.reading.spelling.texts import TEXT
 
 
 def frame_cells(label: str, frame: pd.DataFrame, timezone: str | None = None) -> Cells:

@@ -9,11 +9,11 @@ import pyarrow.compute as pc
 
 from simulator.series.clock import DAY_S
 from simulator.series.options import FileOptions
-from simulator.series.reading import dates, stamps, zones
-from simulator.series.reading.cells import TEXT, distinct, matches
-from simulator.series.reading.header import NUMBER
-from simulator.series.reading.roles import Roles
-from simulator.series.reading.table import Table
+from simulator.series.reading.spelling import dates, stamps, zones
+from simulator.series.reading.spelling.numerals import NUMBER
+from simulator.series.reading.spelling.texts import TEXT, distinct, matches
+from simulator.series.reading.tables.table import Table
+from simulator.series.reading.times.roles import Roles
 
 _FOOTER = (
     r"\W*(grand )?(totale?s?|sum(me|a)?|mean|average|avg|median|min(imum)?|max(imum)?|count"

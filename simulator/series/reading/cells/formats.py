@@ -12,10 +12,13 @@ from pathlib import Path
 
 from simulator.errors import InputError
 from simulator.series.options import FileOptions
-from simulator.series.reading import frames, limits
-from simulator.series.reading.cells import Cells, listing, pack_rows, plain
-from simulator.series.reading.json_rows import json_cells, looks_like_json
-from simulator.series.reading.text import decode, split_text
+from simulator.series.reading import limits
+from simulator.series.reading.cells import frames
+from simulator.series.reading.cells.encoding import decode
+from simulator.series.reading.cells.json_rows import json_cells, looks_like_json
+from simulator.series.reading.cells.rows import Cells, pack_rows
+from simulator.series.reading.cells.text import split_text
+from simulator.series.reading.spelling.names import listing, plain
 
 _NETCDF = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
 _GZIP, _ZIP, _OLD_EXCEL = b"\x1f\x8b", b"PK\x03\x04", b"\xd0\xcf\x11\xe0"

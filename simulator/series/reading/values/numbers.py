@@ -8,10 +8,11 @@ import pyarrow.compute as pc
 
 from simulator.errors import InputError
 from simulator.series.options import FileOptions
-from simulator.series.reading.cells import TEXT, distinct, listing, matches, plain, squeezed, words
-from simulator.series.reading.header import NUMBER, is_number
 from simulator.series.reading.limits import MAX_MAGNITUDE
-from simulator.series.reading.table import Table
+from simulator.series.reading.spelling.names import listing, plain, squeezed, words
+from simulator.series.reading.spelling.numerals import NUMBER, is_number
+from simulator.series.reading.spelling.texts import TEXT, distinct, matches
+from simulator.series.reading.tables.table import Table
 
 _MISSING = (
     r"[-–—.*?]*|n/?a|n/e|n\.a\.?|n/?d|s/d|k\.a\.?|nan|<na>|null|none|missing|no data"

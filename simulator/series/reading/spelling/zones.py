@@ -5,7 +5,7 @@ from datetime import datetime
 from functools import cache
 from zoneinfo import ZoneInfo, available_timezones
 
-from simulator.series.reading.cells import words
+from simulator.series.reading.spelling.names import words
 
 _OFFSETS_H = {
     **dict.fromkeys(("Z", "UTC", "GMT", "WET"), 0),

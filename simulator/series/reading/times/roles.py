@@ -8,10 +8,10 @@ import pyarrow.compute as pc
 
 from simulator.errors import InputError
 from simulator.series.options import FileOptions
-from simulator.series.reading.cells import listing, words
-from simulator.series.reading.stamps import is_stamp
-from simulator.series.reading.table import Table
-from simulator.series.reading.zones import mark_in_heading
+from simulator.series.reading.spelling.names import listing, words
+from simulator.series.reading.spelling.stamps import is_stamp
+from simulator.series.reading.spelling.zones import mark_in_heading
+from simulator.series.reading.tables.table import Table
 
 _END = re.compile(r"\b(end|ending|ende|bis|to|until|fin|final|hasta|he)\b|endtime|enddate|hourending")
 _START = re.compile(r"\b(start|begin|beginning|beginn|anfang|von|from|inicio|desde|hb)\b|starttime")

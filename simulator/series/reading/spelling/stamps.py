@@ -8,8 +8,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from simulator.series.clock import DAY_S
-from simulator.series.reading.cells import TEXT, matches
-from simulator.series.reading.dates import spelling_of
+from simulator.series.reading.spelling.dates import spelling_of
+from simulator.series.reading.spelling.texts import TEXT, matches, split
 
 # These patterns serve both Python's re, for samples, and Arrow, for whole columns.
 DATE_AND_CLOCK = r"^(?P<first>.*?\d)\.?(?:T|[\s,_]+)(?P<second>\d{1,2}(?:[:h.]\d\d|\s?[APap][Mm]).*)$"
@@ -60,12 +60,6 @@ def parse_clock(text: str) -> tuple[int, str] | None:
         hour = hour % 12 + (12 if parts["half"].lower() == "p" else 0)
     seconds = 3600 * hour + 60 * int(parts["m"] or 0) + round(float((parts["s"] or "0").replace(",", ".")))
     return (seconds, parts["mark"].upper()) if seconds <= DAY_S else None
-
-
-def split(texts: pa.Array, pattern: str) -> tuple[pa.Array, pa.Array]:
-    """Cut each text into the pattern's two groups. A text that does not match is all first part."""
-    first, second = pc.extract_regex(texts, pattern).flatten()
-    return pc.coalesce(first, texts), second.fill_null("")
 
 
 def split_range(texts: pa.Array) -> tuple[pa.Array, pa.Array]:

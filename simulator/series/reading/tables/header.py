@@ -4,15 +4,10 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 
-from simulator.series.reading.cells import plain
-from simulator.series.reading.stamps import is_stamp
+from simulator.series.reading.cells.data_rows import data_rows, is_comment
+from simulator.series.reading.spelling.names import plain
+from simulator.series.reading.spelling.numerals import is_number
 
-HEAD_ROWS = 300
-# These two patterns serve both Python's re and Arrow.
-NUMBER = "[-+−–(]?[$€£]? ?[-−]?[.,]?[0-9][0-9.,'’ \u00a0\u202f\u2009]*(?:[eE][-+]?[0-9]+)?[$€£)-]?"
-COMMENT = r"^(?://|#(?:$|[^A-Z]|[A-Z]+(?:$|[^A-Z/!])))"
-_NUMBER = re.compile(NUMBER)
-_LONG_NUMBER = re.compile(r"\d{4}$|\d{5}")
 _TIME_NAME = re.compile(r"(?!.*zone).*(date|time|datum|fecha)")
 _UNIT = re.compile(
     r"[\[(].*[\])]|[-=_*]*|\d+[sdn]|.*\b([kmg]wh?|eur|usd|cfs|h?m3|utc|cet|yyyy|hh:mm|units?)\b.*|[$€£%].*"
@@ -31,37 +26,6 @@ class Heading:
     body: int
     #: The number of cells in a row of data.
     width: int
-
-
-def is_number(cell: str) -> bool:
-    """Whether a cell is a number in any usual spelling."""
-    return len(cell) < 40 and _NUMBER.fullmatch(cell) is not None and not is_stamp(cell)
-
-
-def is_comment(text: str) -> bool:
-    """Whether a line, or its first cell, opens a comment. Spreadsheet errors such as #N/A do not."""
-    return text.startswith(("#", "//")) and re.match(COMMENT, text) is not None
-
-
-def data_rows(rows: list[list[str]]) -> list[int]:
-    """Indices of the rows that look like a time with values."""
-    dated: dict[int, int] = {}
-    numeric = []
-    for index, row in enumerate(rows):
-        if len(row) < 2 or is_comment(row[0]):
-            continue
-        cells = [cell.strip() for cell in row[:30]]
-        position = next((position for position, cell in enumerate(cells) if is_stamp(cell)), None)
-        if position is not None:
-            dated[index] = position
-        elif sum(map(is_number, cells)) > 1 and any(map(_LONG_NUMBER.match, cells)):
-            # A year column, or a date written as one number.
-            numeric.append(index)
-    if not dated or (len(numeric) > len(dated) and numeric[0] > max(dated)):
-        return numeric
-    # Later rows win a tie, since dates in the titles come before the data.
-    usual = Counter(reversed(dated.values())).most_common(1)[0][0]
-    return [index for index, position in dated.items() if position == usual]
 
 
 def find_heading(rows: list[list[str]], column: str | None) -> Heading | None:

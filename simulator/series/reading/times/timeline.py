@@ -8,13 +8,15 @@ import pandas as pd
 from simulator.errors import InputError
 from simulator.series.clock import DAY_S, HOUR_S, to_utc, to_wall, utc_offsets_s
 from simulator.series.options import FileOptions
-from simulator.series.reading import spacing, zones
-from simulator.series.reading.cells import distinct, listing, matches
-from simulator.series.reading.local import LocalRows
-from simulator.series.reading.periods import numbered_intervals, numbers_in
-from simulator.series.reading.readings import Readings, read_times
-from simulator.series.reading.roles import Roles, named_side
-from simulator.series.reading.table import Table
+from simulator.series.reading.spelling import zones
+from simulator.series.reading.spelling.names import listing
+from simulator.series.reading.spelling.texts import distinct, matches
+from simulator.series.reading.tables.table import Table
+from simulator.series.reading.times import spacing
+from simulator.series.reading.times.local import LocalRows
+from simulator.series.reading.times.periods import numbered_intervals, numbers_in
+from simulator.series.reading.times.readings import Readings, read_times
+from simulator.series.reading.times.roles import Roles, named_side
 
 #: Starts and ends in seconds since 1970, and which rows exist.
 Intervals = tuple[np.ndarray, ...]

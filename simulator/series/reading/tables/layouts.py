@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from simulator.series.reading.cells import squeezed
+from simulator.series.reading.spelling.names import squeezed
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""Stage 3: time columns to intervals in UTC. Start at `roles.py`, then `timeline.py`."""

@@ -1,0 +1,1 @@
+"""Stage 4: the column of values to numbers in a known unit. Start at `numbers.py`."""
