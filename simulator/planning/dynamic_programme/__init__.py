@@ -6,18 +6,18 @@ piecewise-linear function, rounded upwards only, so its maximum bounds every sch
 
 import numpy as np
 
+from simulator.planning.dynamic_programme.scope import is_in_scope
 from simulator.planning.milp.formulation import WindowMilp
 from simulator.planning.solver.highs import Limits, Solution
 
 
 def applies_to(milp: WindowMilp) -> bool:
-    from simulator.planning.dynamic_programme.scope import is_searchable
-
-    return is_searchable(milp.window, milp.structure)
+    return is_in_scope(milp)
 
 
 def solve_by_programme(milp: WindowMilp, limits: Limits) -> tuple[Solution | None, bool]:
     """The best solution found, with its bound, and whether the window is proven to have none."""
+    # Imported here, so that only a run that uses the programme pays for Numba.
     from simulator.planning.dynamic_programme.course import Course
     from simulator.planning.dynamic_programme.proof import Search
 

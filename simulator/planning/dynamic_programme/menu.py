@@ -1,12 +1,10 @@
 """What all windows of one shape share: for each action and head level, power against flow."""
 
-import math
 from functools import cache, lru_cache
 from itertools import combinations_with_replacement, product
 
 import numpy as np
 
-from simulator.hydro.curves import RUNNING_MODES
 from simulator.planning.dynamic_programme.actions import Action, Actions
 from simulator.planning.dynamic_programme.pieces import (
     ORIGIN,
@@ -23,20 +21,6 @@ from simulator.planning.milp.structure import ModelStructure
 Loading = tuple[int, ...]
 """The model's band of each running unit."""
 MOST, LEAST = 1, -1
-
-
-def count_loadings(structure: ModelStructure) -> int:
-    """About how many ways there are to put the units on curves at one level."""
-    ways = []
-    for mode in RUNNING_MODES:
-        curves = [
-            max(len(z.curves(mode)) for z in structure.group_of(f).levels)
-            for f in range(len(structure.fleets))
-        ]
-        ways.append(
-            math.prod(math.comb(len(f.units) + n, n) for f, n in zip(structure.fleets, curves, strict=True))
-        )
-    return sum(ways)
 
 
 class Menu:

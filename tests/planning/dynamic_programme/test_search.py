@@ -8,7 +8,7 @@ import pytest
 from simulator import Terminal, WaterValue, load_scenario
 from simulator.planning.dynamic_programme.course import Course
 from simulator.planning.dynamic_programme.proof import Search
-from simulator.planning.dynamic_programme.scope import is_searchable
+from simulator.planning.dynamic_programme.scope import is_in_scope
 from simulator.planning.milp.formulation import formulate
 from simulator.planning.position import MarketPosition
 from simulator.planning.solver.highs import Limits
@@ -111,7 +111,7 @@ def test_the_bound_holds_and_is_nearly_always_within_the_gap(first_seed):
     solved = proven = 0
     for seed in range(first_seed, first_seed + 20):
         milp = formulate(random_window(seed), allows_shortfall=False)
-        if milp is None or not is_searchable(milp.window, milp.structure):
+        if milp is None or not is_in_scope(milp):
             continue
         exact = milp.solve(milp.problem, Limits(1e-7))
         search = Search(Course(milp.window, milp.structure, milp.parameters), milp.problem, milp.columns, GAP)
