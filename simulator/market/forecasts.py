@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from simulator import limits
 from simulator.errors import InputError
 from simulator.scenario.conditions import Conditions
+from simulator.scenario.history import price_history
 from simulator.scenario.schema.forecast import Forecast
 from simulator.scenario.study import Study
 from simulator.series.calendar import HISTORY_DAYS
@@ -91,6 +92,8 @@ class Forecasting:
         if self.custom is not None:
             local, known = self.study.calendar.local, slice(self._known_until(quantity))
             history = pd.Series(actual[known], local[known], copy=True).dropna()
+            if quantity == "price":
+                history = price_history(self.study).before(self.day)
             values = self.custom(ForecastRequest(quantity, name, local[self.window], history))
             if values is not None:
                 return self._checked(quantity, name, values)
