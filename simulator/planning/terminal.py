@@ -36,6 +36,8 @@ class WindowEnd:
     """When the study opened."""
     other_hm3: Mapping[str, float] = field(default_factory=dict)
     """The remaining reservoirs, such as lower ones, when the window opens."""
+    price_forecast: Sequence[float] = ()
+    """The prices on which the window is planned, one for each of its steps."""
 
 
 class TerminalRule(Protocol):

@@ -16,7 +16,7 @@ from simulator.results.dataset import labels
 from simulator.results.storage import stored_warnings
 from simulator.scenario.inflows import SEASONS
 from simulator.scenario.study import Study
-from simulator.valuation.points import stored_mwh_per_hm3
+from simulator.valuation.stored_energy import stored_mwh_per_hm3
 
 STATISTICS = ("mean", "p10", "p50", "p90", "cvar")
 

@@ -19,8 +19,8 @@ from simulator.scenario.schema.root import Scenario
 from simulator.scenario.schema.strategy import Strategy
 from simulator.scenario.study import prepare
 from simulator.studies.batch import Execution, batch_fingerprint, run_from_python
+from simulator.studies.deviations import Deviations, covering_both
 from simulator.studies.jobs import bound_job, storage_price_job, strategy_job
-from simulator.studies.leeway import Leeway, widest
 from simulator.studies.pool import Job
 from simulator.studies.rules import water_value_table
 
@@ -85,7 +85,7 @@ class Comparison:
         self.fingerprint = batch_fingerprint(self.study, "comparison", int(members))
         self.job_count = 1 + self.cases.count + members
         self.storage_price, self.bounds = np.nan, np.full(members, np.nan)
-        self.leeway: dict[int, Leeway] = {}
+        self.deviations: dict[int, Deviations] = {}
         self.water_values: np.ndarray | None = None
         self.failures: list[str] = []
 
@@ -95,9 +95,9 @@ class Comparison:
         yield (
             Job(
                 self._bound_name(member),
-                partial(bound_job, scenario, member, sources, self.storage_price, leeway),
+                partial(bound_job, scenario, member, sources, self.storage_price, deviations),
             )
-            for member, leeway in sorted(self.leeway.items())
+            for member, deviations in sorted(self.deviations.items())
             if not np.isnan(self.storage_price)
         )
 
@@ -127,7 +127,7 @@ class Comparison:
             self.failures += [] if kind == "case" else [f"{what} failed: {outcome.failure}"]
         elif kind == "case":
             member = index % self.members
-            self.leeway[member] = widest(arrays, self.leeway.get(member, arrays))
+            self.deviations[member] = covering_both(arrays, self.deviations.get(member, arrays))
             self.bounds[member] = np.nan
             self.water_values = arrays.get("water_value", self.water_values)
         elif kind == "price":

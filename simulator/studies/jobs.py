@@ -13,7 +13,7 @@ from simulator.scenario.inflows import SEASONS, season_of_steps
 from simulator.scenario.records import Sources
 from simulator.scenario.schema.root import Scenario
 from simulator.scenario.study import Study, prepare
-from simulator.studies.leeway import Leeway, bound_with, leeway_of
+from simulator.studies.deviations import Deviations, bound_with, deviations_of
 from simulator.studies.rules import Rule, rule_for
 from simulator.studies.run import run_study
 from simulator.valuation.foresight import break_even_price
@@ -31,16 +31,16 @@ def strategy_job(scenario: Scenario, member: int, sources: Sources) -> Outcome:
     study = prepare(scenario, member, sources)
     run = run_study(study)
     outcome = case_outcome(run, study)
-    outcome.arrays.update(leeway_of(run, study))
+    outcome.arrays.update(deviations_of(run, study))
     if "water_value" in run and member == 0:
         outcome.arrays["water_value"] = run["water_value"].values
     return outcome
 
 
 def bound_job(
-    scenario: Scenario, member: int, sources: Sources, storage_price: float, leeway: Leeway
+    scenario: Scenario, member: int, sources: Sources, storage_price: float, deviations: Deviations
 ) -> Outcome:
-    return Outcome({"bound": bound_with(prepare(scenario, member, sources), storage_price, leeway)})
+    return Outcome({"bound": bound_with(prepare(scenario, member, sources), storage_price, deviations)})
 
 
 def sweep_job(scenario: Scenario, member: int, sources: Sources, marginal: bool) -> Outcome:

@@ -10,19 +10,21 @@ from simulator.hydro.system import HM3_PER_M3S_HOUR, System
 from simulator.scenario.conditions import Conditions
 from simulator.scenario.study import Study
 from simulator.valuation.head_path import head_paths
-from simulator.valuation.model import Allowance, RelaxedPlant
-from simulator.valuation.points import stored_mwh_per_hm3
+from simulator.valuation.model import RelaxedPlant, ShortfallLimits
+from simulator.valuation.stored_energy import stored_mwh_per_hm3
 
 ROUNDS = 3
 CLOSE_ENOUGH = 0.003
 
 
-def upper_bound(system: System, actual: Conditions, storage_price: float, allowance: Allowance) -> float:
+def upper_bound(
+    system: System, actual: Conditions, storage_price: float, allowance: ShortfallLimits
+) -> float:
     """No run that keeps within the allowance has a higher adjusted profit, imbalance aside."""
     value_per_hm3, total = storage_price * stored_mwh_per_hm3(system), 0.0
     for basin in (basin for basin in basins(system) if basin.groups):
         by_reservoir = (getattr(allowance, field.name)[basin.reservoirs] for field in fields(allowance)[1:])
-        own = Allowance(allowance.demand_mw[basin.plants], *by_reservoir)
+        own = ShortfallLimits(allowance.demand_mw[basin.plants], *by_reservoir)
         plant = RelaxedPlant(basin.system, actual.within(basin), own)
         plant.lp.earn(plant.closing, HM3_PER_M3S_HOUR * value_per_hm3[basin.reservoirs])
         total += _basin_bound(plant)
@@ -67,7 +69,9 @@ def break_even_price(study: Study) -> float:
     hair_mwh = 0.01 * actual.step_hours * HM3_PER_M3S_HOUR * mwh_per_hm3.max()
     plants, reservoirs = np.ones(len(system.plants)), np.ones(len(system.reservoirs))
     for duty, withdrawal in ((0.0, 0.0), (np.inf, 0.0), (np.inf, np.inf)):
-        allowance = Allowance(duty * plants, duty * reservoirs, duty * reservoirs, withdrawal * reservoirs)
+        allowance = ShortfallLimits(
+            duty * plants, duty * reservoirs, duty * reservoirs, withdrawal * reservoirs
+        )
         plant = RelaxedPlant(system, actual, allowance)
         kept = plant.lp.rows(-hair_mwh if spare_mwh > hair_mwh else hair_mwh, np.inf)
         bought = plant.lp.columns(0.0, np.inf)

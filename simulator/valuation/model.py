@@ -22,7 +22,7 @@ ROUNDING = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
-class Allowance:
+class ShortfallLimits:
     """What may be missed, summed over the steps. Demand is by plant, the rest by reservoir."""
 
     demand_mw: np.ndarray
@@ -46,7 +46,7 @@ class Running:
 class RelaxedPlant:
     """Volumes are changes since the opening, in m³/s·h."""
 
-    def __init__(self, system: System, actual: Conditions, allowance: Allowance) -> None:
+    def __init__(self, system: System, actual: Conditions, allowance: ShortfallLimits) -> None:
         self.system, self.actual, self.allowance = system, actual, allowance
         self.hours, self.span, self.lp = actual.step_hours, span(system, actual), Programme()
         self.opening_hm3 = np.array([reservoir.initial_hm3 for reservoir in system.reservoirs])

@@ -1,12 +1,8 @@
-"""The operating points that span all that a unit can do, and the energy that stored water holds."""
+"""The operating points that span all that a unit can do."""
 
 from collections.abc import Sequence
-from functools import cache
-
-import numpy as np
 
 from simulator.hydro.curves import Curve
-from simulator.hydro.system import HM3_PER_M3S_HOUR, System
 
 Point = tuple[float, float]
 """m³/s and MW."""
@@ -27,22 +23,3 @@ def envelope(curves: Sequence[Curve], side: int) -> list[Point]:
             corners.pop()
         corners.append((m3s, mw))
     return corners
-
-
-def stored_mwh_per_hm3(system: System) -> np.ndarray:
-    """By reservoir: what one hm³ yields on its best way down, at best efficiency and the opening heads."""
-    opening_hm3 = [reservoir.initial_hm3 for reservoir in system.reservoirs]
-
-    @cache
-    def below(index: int | None) -> float:
-        if index is None:
-            return 0.0
-        ways = [below(system.reservoirs[index].spill_to), below(system.reservoirs[index].release_to)]
-        for group in (group for group in system.groups if group.upper == index):
-            # Where the turbines cannot run at the opening head, the nearest level stands in.
-            nearest = sorted(range(len(group.levels)), key=lambda z: abs(z - group.level_at(opening_hm3)))
-            points = next((p for z in nearest if (p := breakpoints(group.levels[z].generating))), [])
-            ways += [mw / m3s / HM3_PER_M3S_HOUR + below(group.discharge_to) for m3s, mw in points]
-        return max(ways)
-
-    return np.array([below(index) for index in range(len(system.reservoirs))])

@@ -12,8 +12,8 @@ from simulator.hydro.system import HM3_PER_M3S_HOUR, System
 from simulator.planning.terminal import WaterValue
 from simulator.scenario.study import Study
 from simulator.valuation.merit import Years, daily_choices
-from simulator.valuation.points import stored_mwh_per_hm3
 from simulator.valuation.recursion import WEEKS, Lake, Stage, weekly_worth
+from simulator.valuation.stored_energy import stored_mwh_per_hm3
 
 FILLS = np.linspace(0, 1, 17)
 """Shares of the volume between a reservoir's limits."""

@@ -7,8 +7,8 @@ import simulator
 from simulator import load_scenario
 from simulator.scenario.study import prepare
 from simulator.valuation.foresight import break_even_price, upper_bound
-from simulator.valuation.model import Allowance
-from simulator.valuation.points import stored_mwh_per_hm3
+from simulator.valuation.model import ShortfallLimits
+from simulator.valuation.stored_energy import stored_mwh_per_hm3
 from tests.support import TINY, UNIT, profile
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -58,7 +58,7 @@ def study_with(settings):
 
 
 def bound_of(settings, storage_price):
-    study, nothing = study_with(settings), Allowance(np.zeros(1), *np.zeros((3, 2)))
+    study, nothing = study_with(settings), ShortfallLimits(np.zeros(1), *np.zeros((3, 2)))
     return upper_bound(study.system, study.actual[study.calendar.study], storage_price, nothing)
 
 
