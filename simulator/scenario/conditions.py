@@ -1,53 +1,62 @@
 """The quantities that vary in time, on the steps of a calendar or of one window."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 import numpy as np
 
 from simulator.hydro.basins import Basin
 
-_BY_RESERVOIR = ("inflow_m3s", "outflow_m3s", "evaporation_m3s", "required_m3s", "floor_hm3", "ceiling_hm3")
+BY_PLANT, BY_RESERVOIR, BY_UNIT = ({"axis": axis} for axis in ("plants", "reservoirs", "units"))
 
 
 @dataclass(frozen=True, eq=False)
 class Conditions:
-    """Actual values, or a forecast of them. Time is every array's first axis."""
+    """Actual values, or a forecast. Time is every array's first axis, and a field names its second."""
 
     step_hours: float
     price: np.ndarray
-    demand_mw: np.ndarray
-    """By plant."""
-    inflow_m3s: np.ndarray
-    """By reservoir, like the next five."""
-    outflow_m3s: np.ndarray
-    evaporation_m3s: np.ndarray
-    required_m3s: np.ndarray
-    floor_hm3: np.ndarray
-    ceiling_hm3: np.ndarray
-    available: np.ndarray
-    """By unit: False during maintenance."""
+    demand_mw: np.ndarray = field(metadata=BY_PLANT)
+    inflow_m3s: np.ndarray = field(metadata=BY_RESERVOIR)
+    """Below zero where the lake loses more than it gains."""
+    outflow_m3s: np.ndarray = field(metadata=BY_RESERVOIR)
+    evaporation_m3s: np.ndarray = field(metadata=BY_RESERVOIR)
+    required_m3s: np.ndarray = field(metadata=BY_RESERVOIR)
+    floor_hm3: np.ndarray = field(metadata=BY_RESERVOIR)
+    ceiling_hm3: np.ndarray = field(metadata=BY_RESERVOIR)
+    available: np.ndarray = field(metadata=BY_UNIT)
+    """False during maintenance."""
     pumping_fee: np.ndarray
     reserve_up_price: np.ndarray
     reserve_down_price: np.ndarray
     unmet_demand_charge: float = 0.0
     contract_price: np.ndarray | None = None
     imbalance_price: np.ndarray | None = None
+    max_generation_mw: np.ndarray | None = field(default=None, metadata=BY_PLANT)
+    """The grid connection, like the next. Infinite for a plant without a limit, and None if none has one."""
+    max_pumping_mw: np.ndarray | None = field(default=None, metadata=BY_PLANT)
 
     def __len__(self) -> int:
         return len(self.price)
 
     def __getitem__(self, steps: slice) -> "Conditions":
-        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        values = {each.name: getattr(self, each.name) for each in fields(self)}
         cut: dict[str, Any] = {name: v[steps] for name, v in values.items() if isinstance(v, np.ndarray)}
         return replace(self, **cut)
 
     def within(self, basin: Basin) -> "Conditions":
+        own: dict[str, Any] = {}
+        for each in fields(self):
+            values = getattr(self, each.name)
+            if "axis" in each.metadata and values is not None:
+                own[each.name] = values[:, getattr(basin, each.metadata["axis"])]
+        return replace(self, **own)
+
+    def with_losses_as_evaporation(self) -> "Conditions":
+        """A negative inflow is a loss that ends when the lake is empty, just as evaporation is."""
+        loss_m3s = np.maximum(-self.inflow_m3s, 0.0)
         return replace(
-            self,
-            demand_mw=self.demand_mw[:, basin.plants],
-            available=self.available[:, basin.units],
-            **{name: getattr(self, name)[:, basin.reservoirs] for name in _BY_RESERVOIR},
+            self, inflow_m3s=self.inflow_m3s + loss_m3s, evaporation_m3s=self.evaporation_m3s + loss_m3s
         )
 
     @property
