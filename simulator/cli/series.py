@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from simulator.errors import InputError
-from simulator.series.units import FLOW_UNITS_M3S
+from simulator.series.units import FACTORS, unit_named
 
 _UNCLEAR = "For files that read more than one way"
 
@@ -26,7 +26,7 @@ def series(
     ] = None,
     unit: Annotated[
         str | None,
-        typer.Option(help=f"The file's flow unit, to convert to m³/s: {', '.join(FLOW_UNITS_M3S)}."),
+        typer.Option(help="The unit of the values where the file states none, such as cfs, MWh or ct/kWh."),
     ] = None,
     sheet: Annotated[
         str | None, typer.Option(help="Sheet of a workbook or member of a zip; * for all.")
@@ -46,11 +46,13 @@ def series(
     import numpy as np
     from pydantic import ValidationError
 
+    from simulator.series.conversion import converted, natural_quantity
     from simulator.series.files import find_files, read_record
     from simulator.series.options import FileOptions
 
-    if unit is not None and unit not in FLOW_UNITS_M3S:
-        raise InputError(f'--unit: unknown unit "{unit}". Use one of {", ".join(FLOW_UNITS_M3S)}.')
+    if unit is not None and unit_named(unit) is None:
+        known = ", ".join(name for factors in FACTORS.values() for name in factors)
+        raise InputError(f'--unit: unknown unit "{unit}". Use one of {known}, or a price such as ct/kWh.')
     try:
         options = FileOptions.model_validate(
             {
@@ -76,15 +78,13 @@ def series(
         raise InputError("\n".join(problems)) from None
 
     record = read_record(find_files(files), options, "UTC")
-    if unit and record.unit and unit != record.unit:
-        raise InputError(
-            f"{record.source}: the file is in {record.unit}, not {unit}. Use --unit {record.unit}."
-        )
-    unit = unit or record.unit
-    typer.echo(record.describe() + (f"\n  unit: {unit}, printed in m3/s" if unit else ""), err=True)
+    stated = unit or record.unit
+    record, _ = converted(record, None, unit)
+    printed = record.unit if natural_quantity(stated) else "that unit, which pshp cannot convert"
+    typer.echo(record.describe() + (f"\n  unit: {stated}, printed in {printed}" if stated else ""), err=True)
 
     times = np.datetime_as_string(record.starts, unit="s").tolist()
-    values = (record.values * FLOW_UNITS_M3S[unit or "m3/s"]).tolist()
+    values = record.values.tolist()
     cells = ["" if value != value else repr(value) for value in values]
     sys.stdout.write("time,value\n")
     sys.stdout.writelines(f"{time}Z,{cell}\n" for time, cell in zip(times, cells, strict=True))

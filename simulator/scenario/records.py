@@ -17,12 +17,20 @@ from simulator.series.files import find_files, read_record, record_from_pandas
 from simulator.series.options import FileOptions
 from simulator.series.record import Record
 from simulator.series.resample import on_grid
+from simulator.series.units import Quantity, unit_named
 
 
 @dataclass(frozen=True, eq=False)
 class Source:
     record: Record
     sha256_by_file: dict[str, str]
+
+    @property
+    def deciding_unit(self) -> str | None:
+        """The stated unit for a study's fingerprint. Stored journals have none for MW or a price per MWh."""
+        unit = unit_named(self.record.unit or "")
+        is_as_written = unit and unit.factor == 1 and unit.quantity in (Quantity.POWER, Quantity.PRICE)
+        return None if is_as_written else self.record.unit
 
 
 Sources = dict[str, Source]

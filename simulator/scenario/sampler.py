@@ -1,6 +1,5 @@
 """Turn a scenario's series into values on the calendar's steps."""
 
-import re
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -9,7 +8,8 @@ from simulator.errors import InputError
 from simulator.scenario.keys import Key, Problem, dotted
 from simulator.scenario.records import Sources, source_id
 from simulator.scenario.schema.root import Scenario
-from simulator.scenario.schema.series import FlowSeries, PriceSeries, Series
+from simulator.scenario.schema.series import PriceSeries, Series
+from simulator.scenario.units import converted_record, unit_factor
 from simulator.series import generate
 from simulator.series.calendar import Calendar
 from simulator.series.randomness import Draws, lognormal_factor
@@ -17,7 +17,6 @@ from simulator.series.record import Record
 from simulator.series.resample import on_grid
 
 UNREAD = "its file could not be read"
-_CURRENCY_SIGNS = {"EUR": "€", "USD": "$", "GBP": "£"}
 
 Span = tuple[float, float, float]
 """The least, mean and greatest value within the study."""
@@ -41,7 +40,7 @@ class Sampler:
         if series is None:
             return constant
         try:
-            values = self._base(key, series) * self._unit_factor(series) * series.scale
+            values = self._base(key, series) * series.scale
             values = self._within_range(series, self._shaped(key, series, values))
         except InputError as error:
             self.problems.append((key, str(error)))
@@ -54,10 +53,13 @@ class Sampler:
         return values
 
     def record(self, series: Series) -> Record:
+        """In the quantity's default unit, before `scale`."""
         source = self.sources.get(source_id(series, self.calendar.timezone))
         if source is None:
             raise InputError(UNREAD)
-        return source.record
+        record, warnings = converted_record(source.record, series, self.scenario.market.currency)
+        self.warnings += [warning for warning in warnings if warning not in self.warnings]
+        return record
 
     def all_problems(self, unread: list[Problem]) -> list[Problem]:
         """Its own after those of the files that could not be read, without what follows from them."""
@@ -71,29 +73,12 @@ class Sampler:
             )
             self.warnings += [f"{dotted(key)}: {fill}" for fill in fills]
             return values
+        factor = unit_factor(series, self.scenario.market.currency)
         if series.profile:
-            return generate.by_hour(series.profile, calendar)
+            return factor * generate.by_hour(series.profile, calendar)
         if series.monthly:
-            return generate.by_month(series.monthly, calendar, series.interpolate)
-        return np.full(len(calendar.edges) - 1, series.value)
-
-    def _unit_factor(self, series: Series) -> float:
-        if isinstance(series, PriceSeries):
-            currency = self.scenario.market.currency
-            names = "|".join(map(re.escape, (currency, _CURRENCY_SIGNS.get(currency, ""), "currency")))
-            found = re.fullmatch(rf"(?:{names})? ?/ ?([Mk])Wh?", series.unit or "/MWh", re.IGNORECASE)
-            if not found:
-                raise InputError(
-                    f'unit "{series.unit}" is not {currency}/MWh or {currency}/kWh. '
-                    "Set market.currency, or leave out unit and convert with scale."
-                )
-            return 1000.0 if found[1].lower() == "k" else 1.0
-        stated = self.record(series).unit if series.is_recorded and isinstance(series, FlowSeries) else None
-        if stated and series.unit not in (None, stated):
-            raise InputError(
-                f'the file gives its flows in {stated}, not {series.unit}. Set unit = "{stated}".'
-            )
-        return series.UNITS.get(series.unit or stated or "", 1.0)
+            return factor * generate.by_month(series.monthly, calendar, series.interpolate)
+        return factor * np.full(len(calendar.edges) - 1, series.value)
 
     def _shaped(self, key: Key, series: Series, values: np.ndarray) -> np.ndarray:
         if series.weekly:

@@ -51,7 +51,7 @@ class Study:
             record = source.record
             for part in (record.starts, record.ends, record.values):
                 digest.update(part.tobytes())
-            digest.update(str(record.unit).encode())
+            digest.update(str(source.deciding_unit).encode())
         return digest.hexdigest()
 
 

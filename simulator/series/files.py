@@ -16,12 +16,13 @@ from simulator.series.reading.cells.rows import Cells
 from simulator.series.reading.merge import Piece, merge
 from simulator.series.reading.spelling.names import listing
 from simulator.series.reading.tables.sections import tables_in
-from simulator.series.reading.tables.table import Table, check_widths, join, name_files
+from simulator.series.reading.tables.text_table import TextTable, check_widths, join, name_files
 from simulator.series.reading.tables.where import select
 from simulator.series.reading.times.readings import timed_rows
 from simulator.series.reading.times.roles import find_roles
 from simulator.series.reading.times.timeline import place_rows
 from simulator.series.reading.values import numbers
+from simulator.series.reading.values.units import stated_unit
 from simulator.series.record import Record
 
 
@@ -84,7 +85,7 @@ def record_from_pandas(series: pd.Series, timezone: str) -> Record:
     return _record(tables_in(cells, "value"), label, options, timezone)
 
 
-def _tables(label: str, sheets: list[Cells], options: FileOptions) -> list[Table]:
+def _tables(label: str, sheets: list[Cells], options: FileOptions) -> list[TextTable]:
     """A file's tables, without the sheets and blocks that lack the column."""
     tables = [table for cells in sheets for table in tables_in(cells, options.column) if len(table.rows)]
     if not tables:
@@ -103,7 +104,7 @@ def _tables(label: str, sheets: list[Cells], options: FileOptions) -> list[Table
     return tables
 
 
-def _record(tables: list[Table], source: str, options: FileOptions, timezone: str) -> Record:
+def _record(tables: list[TextTable], source: str, options: FileOptions, timezone: str) -> Record:
     try:
         check_timezone(timezone)
     except ValueError as error:
@@ -115,7 +116,7 @@ def _record(tables: list[Table], source: str, options: FileOptions, timezone: st
     return merge(pieces, source, options.duplicates)
 
 
-def _piece(table: Table, options: FileOptions, timezone: str) -> Piece:
+def _piece(table: TextTable, options: FileOptions, timezone: str) -> Piece:
     value = None if options.column is None else table.index(options.column, "column")
     roles = find_roles(table, value, options)
     if value is None:
@@ -131,6 +132,10 @@ def _piece(table: Table, options: FileOptions, timezone: str) -> Piece:
     check_widths(table, value)
     values = numbers.parse_values(table, value, options)
     (starts_s, ends_s, exists), zone = place_rows(table, roles, values, options, timezone)
-    others = [index for index in range(len(table.form.names)) if index not in (value, *roles.used())]
-    unit = numbers.stated_unit(table, value)
+    others = [
+        index
+        for index in range(len(table.form.names))
+        if index not in (value, *roles.used()) or index in (roles.clock, roles.period)
+    ]
+    unit = stated_unit(table, value)
     return Piece(table.keep(exists), starts_s[exists], ends_s[exists], values[exists], unit, zone, others)

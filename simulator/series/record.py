@@ -36,12 +36,14 @@ class Record:
     ends: np.ndarray
     values: np.ndarray
     source: str
-    #: The key of FLOW_UNITS_M3S that the file itself states, if any.
+    #: The unit that the file itself states, if any. `units.unit_named` knows it, unless it is a foreign one.
     unit: str | None = None
     #: The zone in which `describe` gives dates.
     timezone: str = "UTC"
     #: Each choice the reader made, as a phrase.
     notes: tuple[str, ...] = ()
+    #: The values are in the simulator's unit already, whatever the file or the scenario's `unit` say.
+    is_converted: bool = False
 
     def known(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Starts and ends, in seconds since 1970, and values of the intervals that have a value."""

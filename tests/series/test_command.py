@@ -42,7 +42,7 @@ def test_the_files_own_unit_is_converted(run):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (["--unit", "m3/s"], "the file is in cfs"),
+        (["--unit", "m3/s"], 'the file is in cfs.*unit = "cfs"'),
         (["--unit", "buckets"], "unknown unit"),
         (["--timezone", "Mars/Olympus"], "--timezone: unknown timezone"),
         (["--date-order", "x"], "--date-order"),

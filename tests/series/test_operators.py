@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from simulator.errors import InputError
+
 EUROPE = ("Europe/Berlin", ["2023-03-26", "2025-10-26"])
 EASTERN = ("America/New_York", ["2021-03-14", "2023-11-05"])
 CENTRAL = ("America/Chicago", ["2022-03-13", "2024-11-03"])
@@ -131,6 +133,15 @@ LAYOUTS = {
         'Date (GMT+1),Solar,Day Ahead Auction\n,Power (MW),"Price (EUR/MWh, EUR/tCO2)"',
         lambda t, d, v: f"{t.isoformat(timespec='minutes')},0,{v}",
         {"column": "Day Ahead Auction"},
+    ),
+    "regelleistung.net, quarter-hours": (
+        *EUROPE,
+        15,
+        "DELIVERY_DATE;TYPE_OF_RESERVES;PRODUCT;PRICE_[EUR/MWh]",
+        lambda t, d, v: (
+            f"{t:%d.%m.%Y};aFRR;POS_{ordinal(t, d):03};{v}\n{t:%d.%m.%Y};aFRR;NEG_{ordinal(t, d):03};1"
+        ),
+        {"where": {"PRODUCT": "POS"}},
     ),
     "NYISO": (
         *EASTERN,
@@ -375,3 +386,38 @@ def test_grdc(read):
     record = read(text.encode("cp1252"))
     np.testing.assert_array_equal(record.values, [117, np.nan])
     assert (record.unit, record.starts[0]) == ("m3/s", np.datetime64("1887-11-01"))
+
+
+def reserve_blocks(day, unit="(EUR/MW)/h"):
+    rows = [
+        f"{day};{day};aFRR;{product}_{hour:02}_{hour + 4:02};{price + hour},0"
+        for product, price in (("POS", 12), ("NEG", 100))
+        for hour in range(0, 24, 4)
+    ]
+    return "\n".join([f"DATE_FROM;DATE_TO;TYPE_OF_RESERVES;PRODUCT;PRICE_[{unit}]", *rows])
+
+
+@pytest.mark.parametrize(
+    ("day", "start", "first_hours"),
+    [
+        ("30/03/2025", "2025-03-29T23", 3),
+        ("26/10/2025", "2025-10-25T22", 5),
+        ("02/01/2025", "2025-01-01T23", 4),
+    ],
+)
+@pytest.mark.parametrize("options", [{}, {"time_column": "DATE_FROM"}])
+def test_a_block_label_gives_the_hours(read, day, start, first_hours, options):
+    with pytest.raises(InputError, match=r'where to choose a "PRODUCT": "POS", "NEG"\.'):
+        read(reserve_blocks(day), **options)
+    record = read(reserve_blocks(day), where={"PRODUCT": "POS"}, **options)
+    assert record.values.tolist() == [12, 16, 20, 24, 28, 32]
+    assert record.starts[0] == np.datetime64(start)
+    assert ((record.ends - record.starts) // np.timedelta64(1, "h")).tolist() == [first_hours] + [4] * 5
+
+
+def test_one_block_does_not_last_all_day(read):
+    record = read(reserve_blocks("02/01/2025"), where={"PRODUCT": "POS_04_08"})
+    assert (record.starts[0], record.ends[0]) == (
+        np.datetime64("2025-01-02T03"),
+        np.datetime64("2025-01-02T07"),
+    )

@@ -10,7 +10,7 @@ from simulator import limits
 from simulator.scenario.schema.base import Bounded, Conflicts, Factor, Number, Table, exactly_one, paired
 from simulator.scenario.schema.inline import inline
 from simulator.series.options import FileOptions
-from simulator.series.units import FLOW_UNITS_M3S
+from simulator.series.units import Quantity, names_for, unit_named
 
 FORMS = ("value", "profile", "monthly", "file", "times")
 RESAMPLING_KEYS = {"fill", "max_fill_hours", "from_year"}
@@ -20,7 +20,9 @@ _INLINE_KEYS = {"timezone", "interval_minutes", *RESAMPLING_KEYS}
 class Series(Table, FileOptions):
     """A number, or a table with exactly one of `value`, `profile`, `monthly`, `file` and `times`."""
 
-    UNITS: ClassVar[dict[str, float]] = {}
+    #: None where the series may be anything, as a regressor may.
+    QUANTITY: ClassVar[Quantity | None] = None
+    UNITS: ClassVar[tuple[str, ...]] = ()
     LEAST: ClassVar[float] = 0.0
     MOST: ClassVar[float] = limits.MONEY
 
@@ -37,7 +39,7 @@ class Series(Table, FileOptions):
     values: tuple[Bounded | None, ...] | None = None
     """One value for each of `times`."""
     unit: str | None = None
-    """The unit in which the values are given."""
+    """The unit in which the values are given, where the file does not state it."""
     scale: Bounded = 1.0
     """A factor on every value."""
     weekly: Annotated[tuple[Factor, ...], Field(min_length=7, max_length=7)] | None = None
@@ -87,10 +89,11 @@ class Series(Table, FileOptions):
     def _known_unit(cls, unit: str | None) -> str | None:
         if unit is None or not cls.UNITS:
             return unit
-        spelt = {known.lower(): known for known in cls.UNITS}.get(unit.replace("³", "3").lower())
-        if spelt is None:
+        multiple, _, single = unit.rpartition(" ")
+        spelt = {known.lower(): known for known in cls.UNITS}.get(single.replace("³", "3").lower())
+        if spelt is None or unit_named(unit) is None:
             raise ValueError(f'unknown unit "{unit}"; use one of {", ".join(cls.UNITS)}')
-        return spelt
+        return f"{multiple} {spelt}".strip()
 
     def _conflicts(self) -> Conflicts:
         yield from exactly_one(self, FORMS)
@@ -98,6 +101,9 @@ class Series(Table, FileOptions):
         for key in FileOptions.model_fields if self.file is None else ():
             if getattr(self, key) not in (None, {}) and not (self.times and key in _INLINE_KEYS):
                 yield key, "would have no effect without file; remove it"
+        unit = unit_named(self.unit or "")
+        if self.UNITS and unit and unit.quantity is not self.QUANTITY and not self.is_recorded:
+            yield "unit", f"is a total for each row of a file; give a rate, in {self.UNITS[0]}"
         if self.interpolate and self.monthly is None:
             yield "interpolate", "would have no effect without monthly; remove it"
         if self.minimum is not None and self.maximum is not None and self.minimum > self.maximum:
@@ -117,32 +123,37 @@ class Series(Table, FileOptions):
 class PriceSeries(Series):
     """Currency per MWh."""
 
+    QUANTITY = Quantity.PRICE
     LEAST = -limits.MONEY
 
 
 class PowerSeries(Series):
     """MW."""
 
-    UNITS: ClassVar[dict[str, float]] = {"MW": 1.0, "kW": 1e-3, "GW": 1e3}
+    QUANTITY = Quantity.POWER
+    UNITS = names_for(Quantity.POWER)
     MOST = 10 * limits.POWER_MW
 
 
 class FlowSeries(Series):
     """m³/s."""
 
-    UNITS: ClassVar[dict[str, float]] = FLOW_UNITS_M3S
+    QUANTITY = Quantity.FLOW
+    UNITS = names_for(Quantity.FLOW)
     MOST = limits.FLOW_M3S
 
 
 class VolumeSeries(Series):
     """hm³."""
 
-    UNITS: ClassVar[dict[str, float]] = {"hm3": 1.0, "m3": 1e-6, "acre-ft": 1233.48183754752e-6}
+    QUANTITY = Quantity.VOLUME
+    UNITS = names_for(Quantity.VOLUME)
     MOST = limits.VOLUME_HM3
 
 
 class EvaporationSeries(Series):
     """mm/day."""
 
-    UNITS: ClassVar[dict[str, float]] = {"mm/day": 1.0, "in/day": 25.4}
+    QUANTITY = Quantity.EVAPORATION
+    UNITS = names_for(Quantity.EVAPORATION)
     MOST = 1000.0

@@ -8,16 +8,19 @@ import pandas as pd
 from simulator.errors import InputError
 from simulator.series.reading.spelling.names import listing
 from simulator.series.reading.spelling.numerals import is_number
+from simulator.series.reading.spelling.periods import product_of
 from simulator.series.reading.spelling.texts import distinct
-from simulator.series.reading.tables.table import Table
+from simulator.series.reading.tables.text_table import TextTable
+from simulator.series.reading.tables.where import choices
 from simulator.series.record import Record, local_text
+from simulator.series.units import unit_named
 
 
 @dataclass(frozen=True)
 class Piece:
     """One table's rows, placed in time."""
 
-    table: Table
+    table: TextTable
     starts_s: np.ndarray
     ends_s: np.ndarray
     values: np.ndarray
@@ -29,9 +32,7 @@ class Piece:
 
 def merge(pieces: list[Piece], source: str, duplicates: str | None) -> Record:
     """One record, in which no two intervals overlap."""
-    units = {piece.unit for piece in pieces if piece.unit}
-    if len(units) > 1:
-        raise InputError(f"{source}: mixes the units {listing(sorted(units))}. Use files of one unit.")
+    unit = _common_unit(pieces, source)
     notes = list(dict.fromkeys(note for piece in pieces for note in piece.table.notes))
     timezone = pieces[0].timezone
     starts_s, ends_s, values = (
@@ -72,7 +73,14 @@ def merge(pieces: list[Piece], source: str, duplicates: str | None) -> Record:
         when = local_text(starts_s[at + 1], timezone)
         raise _conflict(pieces, leaders[at], leaders[at + 1], f"overlap at {when}", False)
     starts, ends = (each.astype("datetime64[s]").astype("datetime64[ns]") for each in (starts_s, ends_s))
-    return Record(starts, ends, merged, source, next(iter(units), None), timezone, tuple(notes))
+    return Record(starts, ends, merged, source, unit, timezone, tuple(notes))
+
+
+def _common_unit(pieces: list[Piece], source: str) -> str | None:
+    names = sorted({piece.unit for piece in pieces if piece.unit})
+    if len({unit_named(name) or name for name in names}) > 1:
+        raise InputError(f"{source}: mixes the units {listing(names)}. Use files of one unit.")
+    return next(iter(names), None)
 
 
 def _conflict(pieces: list[Piece], first: int, second: int, problem: str, same_interval: bool) -> InputError:
@@ -81,19 +89,26 @@ def _conflict(pieces: list[Piece], first: int, second: int, problem: str, same_i
     piece, other = pieces[owners[0]], pieces[owners[1]]
     row, other_row = first - offsets[owners[0]], second - offsets[owners[1]]
     message = f"{piece.table.place(row)} and {other.table.place(other_row)} {problem} ({piece.timezone})."
-    telling = []
-    for index in piece.other_columns if piece is other else []:
-        cells, codes = distinct(piece.table.column(index))
-        if codes[row] != codes[other_row] and (
-            not is_number(cells[codes[row]]) or cells[codes[row]].isdigit()
-        ):
-            telling.append((is_number(cells[codes[row]]), len(cells), index, cells))
-    if telling:
-        numeric, _, index, cells = min(telling)
-        message += f' Set where to choose a "{piece.table.form.names[index]}": {listing(cells)}.'
-        return InputError(message + (" If it counts hours, list it in time_column after the date." * numeric))
+    if piece is other and (hint := _where_hint(piece, row, other_row)):
+        return InputError(f"{message} {hint}")
     if same_interval:
         return InputError(
             f'{message} Check timezone and time_column, or set duplicates to "first", "last" or "mean".'
         )
     return InputError(f"{message} Remove one of them, or check interval_minutes.")
+
+
+def _where_hint(piece: Piece, row: int, other_row: int) -> str | None:
+    """Names the column that best tells two rows apart: one of labels rather than numbers, and of few."""
+    telling = []
+    for index in piece.other_columns:
+        cells, codes = distinct(piece.table.column(index))
+        cell, other_cell = product_of(cells[codes[row]]), product_of(cells[codes[other_row]])
+        if cell != other_cell and (not is_number(cell) or cell.isdigit()):
+            options = choices(cells)
+            telling.append((is_number(cell), len(options), index, options))
+    if not telling:
+        return None
+    is_numeric, _, index, options = min(telling)
+    hint = f'Set where to choose a "{piece.table.form.names[index]}": {listing(options)}.'
+    return hint + " If it counts hours, list it in time_column after the date." * is_numeric

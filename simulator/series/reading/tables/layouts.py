@@ -43,6 +43,12 @@ LAYOUTS = (
     Layout("NYISO", "timestamp name ptid", "America/New_York", "mdy", "."),
     Layout("OMIE", "marginalpdbc(pt)?", "Europe/Madrid", decimal=".", header=_OMIE_HEADER),
     Layout("PJM", "datetime(beginning|ending)(utc|ept)", "America/New_York", "mdy", "."),
+    Layout(
+        "regelleistung.net",
+        "datefrom|deliverydate product(name)? typeofreserves|producttype",
+        "Europe/Berlin",
+        "dmy",
+    ),
     Layout("SMARD", r"datumvon|anfang datumbis|ende .*mwh?\].*", "Europe/Berlin", "dmy", ","),
     Layout("SMARD", r".*\](original|calculated)resolutions", "Europe/Berlin", decimal="."),
     Layout("USGS", "agencycd siteno", date_order="mdy", decimal="."),

@@ -10,12 +10,12 @@ from simulator.series.reading.cells.rows import Cells, column_of, widths
 from simulator.series.reading.spelling.zones import zone_in_titles
 from simulator.series.reading.tables.header import Heading, find_heading
 from simulator.series.reading.tables.layouts import recognise
-from simulator.series.reading.tables.table import Form, Table
+from simulator.series.reading.tables.text_table import Form, TextTable
 
 _MAX_COMMENT_ROWS = 10_000
 
 
-def tables_in(cells: Cells, column: str | None) -> list[Table]:
+def tables_in(cells: Cells, column: str | None) -> list[TextTable]:
     """The tables in one file: one, unless the header comes again as in a download of several gauges."""
     firsts = column_of(cells.rows, 0)
     is_data = ~pc.match_substring_regex(firsts, COMMENT).to_numpy(zero_copy_only=False) | cells.headed
@@ -52,7 +52,7 @@ def tables_in(cells: Cells, column: str | None) -> list[Table]:
         units = heading.units if names == heading.names else [""] * len(names)
         form = Form(_unique(names), tuple(units), layout, cells.separator, timezone)
         lines = cells.lines[start:stop]
-        table = Table(
+        table = TextTable(
             form, cells.rows[start:stop], lines, np.zeros_like(lines), (cells.label,), [*cells.notes]
         )
         tables.append(table.keep(is_data[start:stop]))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from simulator.series.clock import DAY_S, HOUR_S, to_utc
-from simulator.series.reading.tables.table import Table
+from simulator.series.reading.tables.text_table import TextTable
 from simulator.series.reading.times.readings import Readings
 
 FIXED_ZONE_HINT = (
@@ -17,7 +17,7 @@ FIXED_ZONE_HINT = (
 class LocalRows:
     """A table's rows with all that places them in time."""
 
-    table: Table
+    table: TextTable
     readings: Readings
     values: np.ndarray
     timezone: str

@@ -10,17 +10,18 @@ import pyarrow.compute as pc
 from simulator.errors import InputError
 from simulator.series.clock import DAY_S, HOUR_S, to_utc
 from simulator.series.options import FileOptions
+from simulator.series.reading.spelling.periods import NUMBERED_PRODUCT
 from simulator.series.reading.spelling.texts import matches
-from simulator.series.reading.tables.table import Table
+from simulator.series.reading.tables.text_table import TextTable
 from simulator.series.reading.times.local import FIXED_ZONE_HINT, LocalRows
 from simulator.series.reading.times.roles import Roles, named_side
 
 _PERIOD_LENGTHS_S = (3600, 1800, 900, 300)
 
 
-def numbers_in(table: Table, index: int) -> np.ndarray:
+def numbers_in(table: TextTable, index: int) -> np.ndarray:
     """A column of hour, minute or period numbers."""
-    texts = table.column(index)
+    texts = pc.replace_substring_regex(table.column(index), NUMBERED_PRODUCT, r"\2")
     problem = (
         f'in column "{table.form.names[index]}" is not a whole number. Correct it, or check time_column.'
     )
@@ -88,7 +89,7 @@ def numbered_intervals(rows: LocalRows, roles: Roles, options: FileOptions) -> t
 
 
 def _with_hour_25_in_place(
-    table: Table, ordinal: np.ndarray, counted: np.ndarray, days: np.ndarray
+    table: TextTable, ordinal: np.ndarray, counted: np.ndarray, days: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """Some operators call the repeated hour 25 and list it where it happens: 1, 2, 25, 3."""
     ordinal, counted = ordinal.copy(), counted.copy()
@@ -99,7 +100,7 @@ def _with_hour_25_in_place(
     return ordinal, counted
 
 
-def _within_hour_s(table: Table, roles: Roles, options: FileOptions) -> tuple[np.ndarray, np.ndarray]:
+def _within_hour_s(table: TextTable, roles: Roles, options: FileOptions) -> tuple[np.ndarray, np.ndarray]:
     """Where each row starts in its hour and how long it lasts, if a column numbers the hour's parts."""
     count = len(table.rows)
     parts = np.zeros(count, dtype=np.int64) if roles.period is None else numbers_in(table, roles.period)
@@ -117,7 +118,7 @@ def _within_hour_s(table: Table, roles: Roles, options: FileOptions) -> tuple[np
 
 
 def _period_lengths_s(
-    table: Table, name: str, days: np.ndarray, most: np.ndarray, day_s: np.ndarray, options: FileOptions
+    table: TextTable, name: str, days: np.ndarray, most: np.ndarray, day_s: np.ndarray, options: FileOptions
 ) -> np.ndarray:
     """Each day's period length, from how many periods fill it. A partial day follows its neighbours."""
     if options.interval_minutes:

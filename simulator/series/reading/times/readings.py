@@ -11,8 +11,9 @@ from simulator.series.clock import DAY_S
 from simulator.series.options import FileOptions
 from simulator.series.reading.spelling import dates, stamps, zones
 from simulator.series.reading.spelling.numerals import NUMBER
+from simulator.series.reading.spelling.periods import BLOCK
 from simulator.series.reading.spelling.texts import TEXT, distinct, matches
-from simulator.series.reading.tables.table import Table
+from simulator.series.reading.tables.text_table import TextTable
 from simulator.series.reading.times.roles import Roles
 
 _FOOTER = (
@@ -40,7 +41,7 @@ class Readings:
         return self.days * DAY_S + self.clock_s
 
 
-def date_texts(table: Table, roles: Roles) -> pa.Array:
+def date_texts(table: TextTable, roles: Roles) -> pa.Array:
     """The text that holds each row's date."""
     if roles.stamp is not None:
         return stamps.spell_out(table.column(roles.stamp))
@@ -48,7 +49,7 @@ def date_texts(table: Table, roles: Roles) -> pa.Array:
     return pc.utf8_trim(pc.binary_join_element_wise(*parts, pa.scalar("-", TEXT)), "-")
 
 
-def timed_rows(table: Table, roles: Roles, value: int) -> np.ndarray:
+def timed_rows(table: TextTable, roles: Roles, value: int) -> np.ndarray:
     """Which rows are data. A row with neither a time nor a number is a remark; so is a labelled total."""
     texts = date_texts(table, roles)
     numeric = matches(table.column(value), NUMBER)
@@ -69,7 +70,7 @@ def timed_rows(table: Table, roles: Roles, value: int) -> np.ndarray:
 
 
 def read_times(
-    table: Table, roles: Roles, options: FileOptions, timezone: str
+    table: TextTable, roles: Roles, options: FileOptions, timezone: str
 ) -> tuple[Readings, Readings | None]:
     """Each row's time, and its end where the file gives one."""
     texts = date_texts(table, roles)
@@ -79,7 +80,8 @@ def read_times(
     start_dates, start_clocks = stamps.split(firsts, stamps.DATE_AND_CLOCK)
     end_dates, end_clocks = stamps.split(lasts, stamps.DATE_AND_CLOCK)
     if roles.clock is not None:
-        start_clocks, end_clocks = stamps.split(table.column(roles.clock), stamps.CLOCK_RANGE)
+        clocks = pc.replace_substring_regex(table.column(roles.clock), BLOCK, r"\2-\3")
+        start_clocks, end_clocks = stamps.split(clocks, stamps.CLOCK_RANGE)
         texts = pc.binary_join_element_wise(texts, table.column(roles.clock), pa.scalar(" ", TEXT))
         if roles.end_clock is not None:
             end_clocks = table.column(roles.end_clock)
@@ -98,7 +100,7 @@ def read_times(
     )
 
 
-def _date_order(table: Table, texts: pa.Array, clocks: pa.Array, has_hours: bool) -> str:
+def _date_order(table: TextTable, texts: pa.Array, clocks: pa.Array, has_hours: bool) -> str:
     spellings = [dates.spelling_of(text) for text in distinct(texts)[0]]
     order = dates.choose_order(spellings, table.form.layout.date_order, has_hours or len(clocks.unique()) > 1)
     if order is None:
@@ -115,7 +117,13 @@ def _date_order(table: Table, texts: pa.Array, clocks: pa.Array, has_hours: bool
 
 
 def _parse(
-    table: Table, roles: Roles, texts: pa.Array, days: pa.Array, clocks: pa.Array, order: str, timezone: str
+    table: TextTable,
+    roles: Roles,
+    texts: pa.Array,
+    days: pa.Array,
+    clocks: pa.Array,
+    order: str,
+    timezone: str,
 ) -> Readings:
     day_texts, day_codes = distinct(days)
     spellings = [dates.spelling_of(text) for text in day_texts]
@@ -145,7 +153,7 @@ def _parse(
 
 
 def _offsets_s(
-    table: Table, marks: list[str], codes: np.ndarray, texts: pa.Array, timezone: str
+    table: TextTable, marks: list[str], codes: np.ndarray, texts: pa.Array, timezone: str
 ) -> np.ndarray:
     known = {mark: zones.offset_s(mark, timezone) if mark else np.nan for mark in set(marks)}
     table.refuse(
@@ -162,7 +170,7 @@ def _offsets_s(
     return np.array([known[mark] for mark in marks], dtype=float)[codes]
 
 
-def _without_strays(table: Table, wall_s: np.ndarray, offsets_s: np.ndarray) -> np.ndarray:
+def _without_strays(table: TextTable, wall_s: np.ndarray, offsets_s: np.ndarray) -> np.ndarray:
     """Correct an offset that changes for a few rows and changes back while the clock ticks evenly on.
 
     No zone does that, but Energy-Charts' exports do, and taken at its word it makes a gap and a duplicate.

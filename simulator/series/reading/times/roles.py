@@ -9,9 +9,10 @@ import pyarrow.compute as pc
 from simulator.errors import InputError
 from simulator.series.options import FileOptions
 from simulator.series.reading.spelling.names import listing, words
+from simulator.series.reading.spelling.periods import BLOCK, NUMBERED_PRODUCT
 from simulator.series.reading.spelling.stamps import is_stamp
 from simulator.series.reading.spelling.zones import mark_in_heading
-from simulator.series.reading.tables.table import Table
+from simulator.series.reading.tables.text_table import TextTable
 
 _END = re.compile(r"\b(end|ending|ende|bis|to|until|fin|final|hasta|he)\b|endtime|enddate|hourending")
 _START = re.compile(r"\b(start|begin|beginning|beginn|anfang|von|from|inicio|desde|hb)\b|starttime")
@@ -33,6 +34,7 @@ _TIME_OF_DAY = re.compile(
     r"(?:\dT|\s)(?!0?0[:.]00(?![:.]\d)|0?0[:.]00[:.]00|12:00(?::00)? AM)\d{1,2}[:.h]\d\d"
 )
 _OFFSET_AT_END = re.compile(r":\d\d(\.\d+)? ?(Z|[-+]\d\d(:?\d\d){0,2})$")
+_BLOCK, _NUMBERED_PRODUCT = re.compile(BLOCK), re.compile(NUMBERED_PRODUCT)
 _DIGITS = re.compile(r"\d{5,14}([.,]\d+)?")
 _COUNT = re.compile(r"H?\d{1,3}(\.0+)?")
 
@@ -67,7 +69,7 @@ def named_side(name: str) -> str | None:
 class _Columns:
     """The columns that may tell the time, searched by name and by the look of their cells."""
 
-    def __init__(self, table: Table, indices: list[int]) -> None:
+    def __init__(self, table: TextTable, indices: list[int]) -> None:
         self.table, self.indices = table, indices
         self.names = [" ".join(words(name)) for name in table.form.names]
 
@@ -110,7 +112,7 @@ class _Columns:
         return first, next((end for end in ends if starts and self.certainty(end) == surest), None)
 
 
-def find_roles(table: Table, value: int | None, options: FileOptions) -> Roles:
+def find_roles(table: TextTable, value: int | None, options: FileOptions) -> Roles:
     """The time columns among those that `time_column` names, or else among all."""
     named = [options.time_column] if isinstance(options.time_column, str) else options.time_column or []
     everything = _Columns(table, [index for index in range(len(table.form.names)) if index != value])
@@ -129,7 +131,11 @@ def find_roles(table: Table, value: int | None, options: FileOptions) -> Roles:
                 "Set time_column, or add a column of times such as 2024-01-31 13:00."
             )
     clocks = [index for index in columns.holding(_CLOCK_CELL.fullmatch) if index not in stamps]
+    # Blocks tell the time even where `time_column` names only the date, or each would last all day.
+    clocks = clocks or everything.holding(_BLOCK.match)[:1]
     hour, period = columns.first(_COUNT.fullmatch, _HOUR), columns.first(_COUNT.fullmatch, _PERIOD)
+    if hour is None and period is None:
+        period = next(iter(everything.holding(_NUMBERED_PRODUCT.match)), None)
     if len(named) > 1 and hour is None and period is None:
         period = next((i for i in columns.holding(_COUNT.fullmatch) if i not in (month, day)), None)
 

@@ -11,7 +11,7 @@ from simulator.series.options import FileOptions
 from simulator.series.reading.spelling import zones
 from simulator.series.reading.spelling.names import listing
 from simulator.series.reading.spelling.texts import distinct, matches
-from simulator.series.reading.tables.table import Table
+from simulator.series.reading.tables.text_table import TextTable
 from simulator.series.reading.times import spacing
 from simulator.series.reading.times.local import LocalRows
 from simulator.series.reading.times.periods import numbered_intervals, numbers_in
@@ -23,7 +23,7 @@ Intervals = tuple[np.ndarray, ...]
 
 
 def place_rows(
-    table: Table, roles: Roles, values: np.ndarray, options: FileOptions, default_zone: str
+    table: TextTable, roles: Roles, values: np.ndarray, options: FileOptions, default_zone: str
 ) -> tuple[Intervals, str]:
     """The rows' intervals, and the zone in which the file's clock runs."""
     table.notes.append(f"time: {listing(table.form.names[index] for index in roles.used())}")
@@ -66,7 +66,9 @@ def place_rows(
     return _single_stamps(rows, named or table.form.layout.stamp, options), timezone
 
 
-def _zone(table: Table, roles: Roles, heading: str, options: FileOptions, default: str) -> tuple[str, str]:
+def _zone(
+    table: TextTable, roles: Roles, heading: str, options: FileOptions, default: str
+) -> tuple[str, str]:
     """The zone of the times that state no offset, and where it comes from."""
     mark = zones.mark_in_heading(heading)
     named, certain = zones.zone_in_heading(heading)

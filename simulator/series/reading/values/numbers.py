@@ -1,4 +1,4 @@
-"""The column of values: which it is, its decimal mark, its missing marks and its unit."""
+"""The column of values: which it is, its decimal mark and its missing marks."""
 
 import re
 
@@ -9,10 +9,10 @@ import pyarrow.compute as pc
 from simulator.errors import InputError
 from simulator.series.options import FileOptions
 from simulator.series.reading.limits import MAX_MAGNITUDE
-from simulator.series.reading.spelling.names import listing, plain, squeezed, words
+from simulator.series.reading.spelling.names import listing, words
 from simulator.series.reading.spelling.numerals import NUMBER, is_number
-from simulator.series.reading.spelling.texts import TEXT, distinct, matches
-from simulator.series.reading.tables.table import Table
+from simulator.series.reading.spelling.texts import TEXT, matches
+from simulator.series.reading.tables.text_table import TextTable
 
 _MISSING = (
     r"[-–—.*?]*|n/?a|n/e|n\.a\.?|n/?d|s/d|k\.a\.?|nan|<na>|null|none|missing|no data"
@@ -32,21 +32,10 @@ _REWRITES = (
     (r"^([\d.,]*\d)-$", r"-\1"),
     *[(r"(\d)[ \x{a0}\x{202f}\x{2009}'’](\d{3})\b", r"\1\2")] * 2,
 )
-_UNITS = {
-    "cfs": r"(?<![a-z])(cfs|ft\^?3/s(ec)?|ft3 s-1)(?![a-z/])|\d[_ ]00060([_ ]\d{5})?( |$)",
-    "kcfs": r"(?<![a-z])kcfs(?![a-z])",
-    "m3/s": r"(?<![a-z])(m\^?3 ?(/|p|_)?s(ec)?|m3[ .]s-1|cumecs?)(?![a-z/])",
-    "m3/h": r"(?<![a-z])m3[/_]h(?![a-z/])",
-    "m3/day": r"(?<![a-z])m3[/_]d(ay)?(?![a-z/])",
-    "hm3/h": r"(?<![a-z])hm3[/_]?h(?![a-z/])",
-    "hm3/day": r"(?<![a-z])hm3[/_]d(ay)?(?![a-z/])",
-    "l/s": r"(?<![a-z])l/s(?![a-z/])",
-    "ML/day": r"(?<![a-z])ml/d(ay)?(?![a-z/])",
-}
 _LABELS = {"id", "no", "cd", "ptid", "flag", "code"}
 
 
-def value_column(table: Table, time_columns: set[int]) -> int:
+def value_column(table: TextTable, time_columns: set[int]) -> int:
     """The only column of numbers that is neither time nor a label."""
     names = table.form.names
     others = [
@@ -65,21 +54,7 @@ def value_column(table: Table, time_columns: set[int]) -> int:
     return choices[0]
 
 
-def stated_unit(table: Table, index: int) -> str | None:
-    """The flow unit in the column's heading or in a column of units, or the one its publisher always uses."""
-    texts = [table.heading(index)]
-    for other, name in enumerate(table.form.names):
-        if squeezed(name) in ("unit", "units", "unitofmeasure"):
-            texts += distinct(table.column(other))[0]
-    heading = plain(" ".join(texts))
-    found = [unit for unit, pattern in _UNITS.items() if re.search(pattern, heading)]
-    if len(found) > 1 and len(texts) > 2:
-        raise InputError(f"{table.label}: mixes the units {listing(found)}. Choose one with where.")
-    scaled = re.search(r"\b(1,?000|10\^?\d|thousands?)\b", heading)
-    return found[0] if len(found) == 1 and not scaled else table.form.layout.unit
-
-
-def parse_values(table: Table, index: int, options: FileOptions) -> np.ndarray:
+def parse_values(table: TextTable, index: int, options: FileOptions) -> np.ndarray:
     """The column as numbers, NaN where it is marked missing."""
     cells = table.column(index)
     marks = [mark.strip() for mark in options.missing or []]
@@ -118,7 +93,7 @@ def parse_values(table: Table, index: int, options: FileOptions) -> np.ndarray:
     return values
 
 
-def _decimal_mark(table: Table, texts: pa.Array, fits: dict[str, np.ndarray]) -> str:
+def _decimal_mark(table: TextTable, texts: pa.Array, fits: dict[str, np.ndarray]) -> str:
     only_dot, only_comma = (fits["."] & ~fits[","]).sum(), (fits[","] & ~fits["."]).sum()
     if only_dot or only_comma:
         return "." if only_dot >= only_comma else ","
@@ -138,7 +113,7 @@ def _decimal_mark(table: Table, texts: pa.Array, fits: dict[str, np.ndarray]) ->
     return table.form.layout.decimal or "."
 
 
-def _marked(table: Table, values: np.ndarray, cells: pa.Array, marks: list[str] | None) -> np.ndarray:
+def _marked(table: TextTable, values: np.ndarray, cells: pa.Array, marks: list[str] | None) -> np.ndarray:
     """Which values are numbers that stand for a missing one."""
     if marks is not None:
         numbers = [mark.replace(",", ".") for mark in marks]

@@ -27,10 +27,12 @@ class Form:
     separator: str | None
     #: The zone that the title rows or the format state.
     timezone: str | None
+    #: The unit that the title rows state.
+    unit: str | None = None
 
 
 @dataclass(frozen=True)
-class Table:
+class TextTable:
     """Rows of data from one or more files of the same form."""
 
     form: Form
@@ -62,7 +64,7 @@ class Table:
         cells = ([row[i].strip() for row in rows if i < len(row)] for i in range(len(self.form.names)))
         return [list(filter(None, column)) for column in cells]
 
-    def keep(self, mask: np.ndarray) -> "Table":
+    def keep(self, mask: np.ndarray) -> "TextTable":
         if mask.all():
             return self
         return replace(self, rows=self.rows.filter(mask), lines=self.lines[mask], parts=self.parts[mask])
@@ -110,13 +112,13 @@ def name_files(labels: Iterable[str]) -> str:
     return f"{first} and {len(others)} more" if len(others) > 1 else " and ".join([first, *others])
 
 
-def join(tables: list[Table]) -> list[Table]:
+def join(tables: list[TextTable]) -> list[TextTable]:
     """Join the tables of each form, so that one file's 13th day settles the date order of the others."""
-    groups: dict[Form, list[Table]] = {}
+    groups: dict[Form, list[TextTable]] = {}
     for table in tables:
         groups.setdefault(table.form, []).append(table)
     return [
-        Table(
+        TextTable(
             form,
             pa.concat_arrays([table.rows for table in group]),
             np.concatenate([table.lines for table in group]),
@@ -128,7 +130,7 @@ def join(tables: list[Table]) -> list[Table]:
     ]
 
 
-def check_widths(table: Table, value: int) -> None:
+def check_widths(table: TextTable, value: int) -> None:
     """Refuse rows whose cells may have slid under the wrong names, or whose value may be cut off."""
     width, row_widths = len(table.form.names), widths(table.rows)
     last = np.diff(table.parts, append=-1) != 0

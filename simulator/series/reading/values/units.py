@@ -1,0 +1,34 @@
+"""The unit that a file states for its column of values."""
+
+from simulator.errors import InputError
+from simulator.series.reading.spelling.names import listing, squeezed
+from simulator.series.reading.spelling.texts import distinct
+from simulator.series.reading.spelling.units import units_in
+from simulator.series.reading.tables.text_table import TextTable
+
+_UNIT_COLUMNS = ("unit", "units", "unitofmeasure", "uom", "einheit", "unidad", "unidades", "unité", "enhet")
+
+
+def stated_unit(table: TextTable, index: int) -> str | None:
+    """From the column's heading, else from a column of units, the titles or the publisher's habit."""
+    form = table.form
+    found = units_in(form.names[index], form.units[index]) or _in_unit_columns(table)
+    if found:
+        # Two units in one heading name nothing that could be converted.
+        return " or ".join(found)
+    others_have_units = any(map(units_in, form.names, form.units))
+    return (None if others_have_units else form.unit) or form.layout.unit
+
+
+def _in_unit_columns(table: TextTable) -> list[str]:
+    found: list[str] = []
+    for index, name in enumerate(table.form.names):
+        if squeezed(name) in _UNIT_COLUMNS:
+            cells = distinct(table.column(index))[0][:100]
+            found = list(dict.fromkeys(unit for cell in cells for unit in units_in("", cell)))
+            if len(found) > 1:
+                raise InputError(
+                    f"{table.label}: mixes the units {listing(found)}. "
+                    f'Set where to choose a "{name}": {listing(cells)}.'
+                )
+    return found
