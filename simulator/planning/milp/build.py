@@ -4,7 +4,16 @@ from collections.abc import Mapping
 
 import pyomo.environ as pyo
 
-from simulator.planning.milp import commitment, head_levels, market, reserves, units, water, window_end
+from simulator.planning.milp import (
+    commitment,
+    head_levels,
+    lower_gates,
+    market,
+    reserves,
+    units,
+    water,
+    window_end,
+)
 from simulator.planning.milp.core import Model
 from simulator.planning.milp.structure import ModelStructure
 
@@ -23,6 +32,7 @@ FAMILIES = (
     water.seasonal_limits,
     window_end.terminal_volume,
     window_end.water_value,
+    lower_gates.gate_budget,
     commitment.starts_and_stops,
     commitment.minimum_up_time,
     commitment.water_for_late_starts,
@@ -40,6 +50,7 @@ PARAMETERS = (
     head_levels.parameters,
     water.parameters,
     window_end.parameters,
+    lower_gates.parameters,
     commitment.parameters,
     market.parameters,
     reserves.parameters,

@@ -13,7 +13,9 @@ from simulator.planning.window import Window
 
 def parameters(window: Window, structure: ModelStructure, bounds: VolumeBounds) -> Parameters:
     forecast = window.forecast
-    return {
+    # Evaporation is owed to nobody, but it takes its share before an outflow gets any.
+    owed = {"is_owed": (forecast.outflow_m3s > 0).astype(float)} if structure.allows_shortfall else {}
+    return owed | {
         "net_inflow_m3s": window.net_inflow_m3s,
         "withdrawal_m3s": forecast.withdrawal_m3s,
         "required_m3s": forecast.required_m3s,
@@ -37,15 +39,21 @@ def water_balance(m: Model) -> Rows:
     """
     gain_m3s = {(t, r): m.param.net_inflow_m3s[t, r] + m.unmet[t, r] for t, r in m.volume}
     for way in waterways(m.system):
-        for t, flow_m3s in enumerate(_flows_m3s(m, way)):
-            if way.source is not None:
+        if way.source is not None:
+            for t, flow_m3s in enumerate(_flows_m3s(m, way)):
                 gain_m3s[t, way.source] -= flow_m3s
-            for lag, share in way.arrival_shares(m.hours):
-                if way.target is not None and t + lag in m.steps:
-                    gain_m3s[t + lag, way.target] += share * flow_m3s
+        if way.target is not None:
+            for t, flow_m3s in enumerate(arrivals_m3s(m, way)):
+                gain_m3s[t, way.target] += flow_m3s
     for t, r in m.volume:
         volume_before = m.volume[t - 1, r] if t else 0
         yield m.volume[t, r] == volume_before + m.hours * gain_m3s[t, r]
+
+
+def arrivals_m3s(m: Model, way: Waterway) -> list[Expression]:
+    """What reaches a waterway's end in each step, of the water that enters it within the window."""
+    flows_m3s, shares = _flows_m3s(m, way), way.arrival_shares(m.hours)
+    return [sum(share * flows_m3s[t - lag] for lag, share in shares if lag <= t) for t in m.steps]
 
 
 def _flows_m3s(m: Model, way: Waterway) -> list[Expression]:
@@ -86,8 +94,8 @@ def withdrawals(m: Model) -> Rows:
         m.unmet.fix(0.0)
         return
     dry = m.variable("dry", len(m.steps), len(m.reservoirs), within=pyo.Binary)
-    m.shortfall_terms.setdefault("flow", []).extend(m.unmet.values())
     for t, r in m.unmet:
+        m.shortfall_terms.setdefault("flow", []).append(m.param.is_owed[t, r] * m.unmet[t, r])
         # The first row is a bound, which leaves `dry` idle where there is no withdrawal.
         yield m.unmet[t, r] <= m.param.withdrawal_m3s[t, r]
         yield m.unmet[t, r] <= m.param.withdrawal_m3s[t, r] * dry[t, r]
