@@ -12,7 +12,7 @@ import xarray as xr
 from simulator.market.settlement import ITEMS
 from simulator.results.audit.checksums import value_checksums
 from simulator.results.shortfalls import run_warnings
-from simulator.results.variables import FORMAT_VERSION, VARIABLES
+from simulator.results.variables import ALL_VARIABLES, FORMAT_VERSION, VARIABLES
 from simulator.scenario.study import Study
 
 LIBRARIES = ("pshp", "simpy", "pyomo", "highspy", "numpy", "pandas", "xarray", "netCDF4")
@@ -57,7 +57,7 @@ class Trajectory:
         self.days = 0
         self.notes: dict[str, None] = {}
         system, calendar = study.system, study.calendar
-        sizes = {
+        self.sizes = {
             "time": calendar.study.stop - calendar.study.start,
             "day": calendar.days,
             "plant": len(system.plants),
@@ -66,7 +66,7 @@ class Trajectory:
             "item": len(ITEMS),
         }
         self.arrays = {
-            name: np.zeros([sizes[d] for d in spec.dims], spec.dtype) for name, spec in VARIABLES.items()
+            name: np.zeros([self.sizes[dim] for dim in spec.dims], spec.dtype) for name, spec in VARIABLES.items()
         }
         self.arrays["initial_volume"][:] = study.opening.volume_hm3
 
@@ -78,9 +78,13 @@ class Trajectory:
             "day": self.days,
         }
         for name, array in values.items():
+            spec = ALL_VARIABLES[name]
+            if name not in self.arrays:
+                # An optional variable, which is by time.
+                self.arrays[name] = np.zeros((self.sizes["time"], *array.shape[1:]), spec.dtype)
             # Zeros that are never written take no memory, and unused features are all zeros.
             if array.any():
-                self.arrays[name][where[VARIABLES[name].dims[0]]] = array
+                self.arrays[name][where[spec.dims[0]]] = array
         self.notes |= dict.fromkeys(notes)
         self.days += 1
 
@@ -97,7 +101,8 @@ class Trajectory:
                     "long_name": spec.long_name,
                 },
             )
-            for name, spec in VARIABLES.items()
+            for name, spec in ALL_VARIABLES.items()
+            if name in self.arrays
         }
         dataset = xr.Dataset(variables, self._coordinates(steps))
         warnings = [*study.warnings, *self.notes, *run_warnings(dataset, calendar.step_hours)]

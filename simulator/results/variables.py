@@ -74,3 +74,20 @@ VARIABLES = {
     "timed_out": Variable(("day",), "1", "1 where the solver stopped at its time limit", "int8"),
     "replans": Variable(("day",), "1", "times the day was planned again", "int32"),
 }
+
+_BID = ("time", "plant", "bid_step")
+
+OPTIONAL_VARIABLES = {
+    "cleared_price": Variable(_TIME, "currency/MWh", "price of the day-ahead product, with the price impact"),
+    "bid_price": Variable(_BID, "currency/MWh", "price from which a step of the bid curve holds"),
+    "bid_power": Variable(_BID, "MW", "net sale offered in a step of the bid curve"),
+    "intraday_price": Variable(_TIME, "currency/MWh", "intraday price, before the spread"),
+    "intraday_power": Variable(_PLANT, "MW", "net sale, intraday"),
+    "committed_reserve_up": Variable(_PLANT, "MW", "upward reserve sold"),
+    "committed_reserve_down": Variable(_PLANT, "MW", "downward reserve sold"),
+    "metered_generation": Variable(_PLANT, "MW", "generation of the real plant", may_be_missing=True),
+    "metered_pumping": Variable(_PLANT, "MW", "pumping of the real plant", may_be_missing=True),
+}
+"""A run has one of these only if it uses the feature, which is when its logbook writes it."""
+
+ALL_VARIABLES = VARIABLES | OPTIONAL_VARIABLES

@@ -8,7 +8,7 @@ import pytest
 from simulator.results.audit.checks import audit_run
 from simulator.results.storage import write_result
 from simulator.results.summary import plant_summary
-from simulator.results.variables import VARIABLES
+from simulator.results.variables import ALL_VARIABLES
 from tests.engine.hand import HOUR_HM3, lower, market, upper, water_at
 from tests.support import profile, run_audited
 
@@ -36,7 +36,7 @@ def run():
 
 
 def test_the_page_lists_every_variable_as_the_file_has_it():
-    expected = [[f"`{name}`", ", ".join(v.dims), v.units, v.long_name] for name, v in VARIABLES.items()]
+    expected = [[f"`{name}`", ", ".join(v.dims), v.units, v.long_name] for name, v in ALL_VARIABLES.items()]
     assert rows("Variables") == expected
 
 

@@ -6,7 +6,7 @@ import zlib
 import numpy as np
 import xarray as xr
 
-from simulator.results.variables import VARIABLES
+from simulator.results.variables import ALL_VARIABLES
 
 
 def _checksum(values: np.ndarray) -> str:
@@ -17,7 +17,8 @@ def _checksum(values: np.ndarray) -> str:
 
 def value_checksums(run: xr.Dataset) -> str:
     """As JSON. Timings are left out, so that equal runs have equal attributes."""
-    return json.dumps({name: _checksum(run[name].values) for name in VARIABLES if name != "solve_seconds"})
+    names = [name for name in ALL_VARIABLES if name in run and name != "solve_seconds"]
+    return json.dumps({name: _checksum(run[name].values) for name in names})
 
 
 def changed_variables(run: xr.Dataset) -> list[str]:
@@ -25,4 +26,5 @@ def changed_variables(run: xr.Dataset) -> list[str]:
     written = json.loads(str(run.attrs.get("value_checksums")))
     if not isinstance(written, dict):
         raise ValueError(written)
-    return [name for name, found in json.loads(value_checksums(run)).items() if written.get(name) != found]
+    found = json.loads(value_checksums(run))
+    return [name for name in ALL_VARIABLES if written.get(name) != found.get(name)]

@@ -6,13 +6,15 @@ from numpy.typing import ArrayLike
 from simulator.market.settlement import ITEMS
 from simulator.results.audit.checksums import changed_variables
 from simulator.results.audit.evidence import Evidence, Problems
-from simulator.results.variables import VARIABLES
+from simulator.results.variables import ALL_VARIABLES, OPTIONAL_VARIABLES
 
-_SIGNED = ("price", "fee", "profit", "committed_power", "nonlinear_power", "terminal_target")
+_SIGNED = ("price", "fee", "profit", "committed_power", "intraday_power", "bid_power", "nonlinear_power", "terminal_target")
 
 
 def variables(e: Evidence) -> Problems:
-    for name, spec in VARIABLES.items():
+    for name, spec in ALL_VARIABLES.items():
+        if name in OPTIONAL_VARIABLES and name not in e.run:
+            continue
         if name not in e.run or e.run[name].dims != spec.dims or e[name].dtype.kind not in "fiub":
             yield f"{name} is missing, or is not numbers by {', '.join(spec.dims)}"
             continue

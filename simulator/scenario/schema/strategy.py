@@ -3,7 +3,7 @@
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, SerializerFunctionWrapHandler, model_serializer, model_validator
 
 from simulator import limits
 from simulator.scenario.schema.base import Cost, Name, Number, Rising, Table, Volume, Whole, same_length
@@ -46,6 +46,16 @@ class Strategy(Table):
     """For `water_value`: currency per hm³ by reservoir; others keep their daily cycle. Default: computed."""
     end_target_hm3: dict[Name, Volume] = Field(default_factory=dict)
     """By reservoir, the least volume at the end of the study."""
+    bids: Literal["quantity", "curve"] = "quantity"
+    """The day-ahead bid for each period: one quantity at any price, or a rising curve."""
+
+    @model_serializer(mode="wrap")
+    def _without_default_bids(self, dump: SerializerFunctionWrapHandler) -> Any:
+        """A scenario that does not use the key keeps the fingerprint that `--resume` compares."""
+        table = dump(self)
+        if self.bids == "quantity":
+            table.pop("bids", None)
+        return table
 
     @property
     def computes_water_values(self) -> bool:
