@@ -10,8 +10,8 @@ import numpy as np
 import xarray as xr
 
 from simulator.scenario.study import Study
-from simulator.valuation.foresight import upper_bound
-from simulator.valuation.model import ShortfallLimits
+from simulator.valuation.bound.foresight import upper_bound
+from simulator.valuation.bound.horizon import Horizon, ShortfallLimits
 
 Deviations = dict[str, np.ndarray]
 """Plain arrays by name, so that a comparison's journal can hold them."""
@@ -45,5 +45,5 @@ def bound_with(study: Study, storage_price: float, deviations: Deviations) -> fl
     available = np.unpackbits(deviations["available_bits"], count=actual.available.size)
     with_outages = replace(actual, available=available.reshape(actual.available.shape) > 0)
     limits = ShortfallLimits(*(deviations[name] for name in _SHORTFALLS))
-    bound = upper_bound(study.system, with_outages, storage_price, limits)
+    bound = upper_bound(Horizon(study.system, with_outages, limits), storage_price)
     return bound + float(deviations["imbalance_gain"])

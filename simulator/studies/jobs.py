@@ -16,7 +16,7 @@ from simulator.scenario.study import Study, prepare
 from simulator.studies.deviations import Deviations, bound_with, deviations_of
 from simulator.studies.rules import Rule, rule_for
 from simulator.studies.run import run_study
-from simulator.valuation.foresight import break_even_price
+from simulator.valuation.bound.foresight import break_even_price
 
 EXTRA_SHARE_OF_INFLOW = 0.2
 LEAST_EXTRA_SHARE_OF_TURBINES = 0.002

@@ -8,7 +8,7 @@ import numpy as np
 from simulator.hydro.curves import Mode
 from simulator.hydro.system import HM3_PER_M3S_HOUR, Group
 from simulator.scenario.study import Study
-from simulator.valuation.points import breakpoints, envelope
+from simulator.valuation.hull import STANDSTILL, breakpoints, upper_envelope
 
 
 class Years:
@@ -63,7 +63,7 @@ def daily_choices(
             values.append(cost * mw / m3s / HM3_PER_M3S_HOUR + value_of(group.lower)[:, None, None])
             pumped_hm3 += lengths_hm3[-1].sum(axis=2)
             owed += (lengths_hm3[-1] * values[-1]).sum(axis=2)
-        corners = np.array(envelope(group.levels[level].curves(Mode.GENERATING), 1))
+        corners = np.array(upper_envelope([STANDSTILL, *breakpoints(group.levels[level].generating)]))
         duty_mw = demand_mw / len(years.system.units_of(group.plant))
         owed += years.penalty_per_mwh * (duty_mw * unit_hm3).sum(axis=2) / HM3_PER_M3S_HOUR
         for from_mw, (m3s, mw) in zip(corners[:, 1], np.diff(corners, axis=0), strict=False):

@@ -6,8 +6,8 @@ import pytest
 import simulator
 from simulator import load_scenario
 from simulator.scenario.study import prepare
-from simulator.valuation.foresight import break_even_price, upper_bound
-from simulator.valuation.model import ShortfallLimits
+from simulator.valuation.bound.foresight import break_even_price, upper_bound
+from simulator.valuation.bound.horizon import Horizon, ShortfallLimits
 from simulator.valuation.stored_energy import stored_mwh_per_hm3
 from tests.support import TINY, UNIT, profile
 
@@ -58,8 +58,9 @@ def study_with(settings):
 
 
 def bound_of(settings, storage_price):
-    study, nothing = study_with(settings), ShortfallLimits(np.zeros(1), *np.zeros((3, 2)))
-    return upper_bound(study.system, study.actual[study.calendar.study], storage_price, nothing)
+    study = study_with(settings)
+    horizon = Horizon(study.system, study.actual[study.calendar.study], ShortfallLimits.uniform(study.system))
+    return upper_bound(horizon, storage_price)
 
 
 def test_on_one_level_the_bound_is_the_optimum():

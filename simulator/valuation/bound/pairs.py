@@ -1,0 +1,93 @@
+"""Two reservoirs with units between them, and the volume difference that sets those units' head."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from simulator.hydro.curves import Mode
+from simulator.hydro.system import HM3_PER_M3S_HOUR, TOLERANCE_HM3, Group
+from simulator.valuation.bound.horizon import Horizon, capacity_m3s
+
+
+@dataclass(frozen=True, eq=False)
+class ReservoirPair:
+    horizon: Horizon
+    upper: int
+    lower: int | None
+    """None is a river."""
+    groups: tuple[Group, ...]
+
+    @property
+    def reservoirs(self) -> list[int]:
+        return [self.upper] if self.lower is None else [self.upper, self.lower]
+
+    @cached_property
+    def weights(self) -> np.ndarray:
+        """The difference is the sum of the reservoirs' volumes times these: upper minus lower, (13)."""
+        return np.array([1.0, -1.0])[: len(self.reservoirs)]
+
+    @property
+    def opening_difference_hm3(self) -> float:
+        return float(self.weights @ self.horizon.opening_hm3[self.reservoirs])
+
+    @cached_property
+    def difference_range_hm3(self) -> np.ndarray:
+        """The least and the most that the difference can be, by step."""
+        horizon = self.horizon
+        volumes_hm3 = np.array([horizon.lowest_hm3, horizon.highest_hm3])[..., self.reservoirs]
+        return self._range_of_difference(volumes_hm3)
+
+    @cached_property
+    def drift_hm3(self) -> np.ndarray:
+        """The least and the most that everything but the pair's own units adds to the difference, by step."""
+        step_hm3 = HM3_PER_M3S_HOUR * self.horizon.step_hours
+        return self._range_of_difference(step_hm3 * self._other_gains_m3s)
+
+    def rise_per_m3s(self, group: Group, mode: int) -> float:
+        """The hm³ that one m³/s through a group adds to the difference in a step."""
+        moves_lower = self.lower is not None if mode == Mode.PUMPING else self.fills_lower_at_once(group)
+        weight = np.abs(self.weights).sum() if moves_lower else self.weights[0]
+        return float(-mode * weight * HM3_PER_M3S_HOUR * self.horizon.step_hours)
+
+    def fills_lower_at_once(self, group: Group) -> bool:
+        return self.lower is not None and group.discharge_to == self.lower and not group.travel_hours
+
+    def _range_of_difference(self, volume_range_hm3: np.ndarray) -> np.ndarray:
+        """From the two ends of each reservoir's range, by end, step and reservoir."""
+        weighted_hm3 = volume_range_hm3 * self.weights
+        least_hm3 = weighted_hm3.min(axis=0).sum(axis=1) - TOLERANCE_HM3
+        most_hm3 = weighted_hm3.max(axis=0).sum(axis=1) + TOLERANCE_HM3
+        return np.array([least_hm3, most_hm3])
+
+    @cached_property
+    def _other_gains_m3s(self) -> np.ndarray:
+        """The least and the most that each reservoir gains but for the pair's units, by end and step."""
+        bounds, reservoirs = self.horizon.bounds, self.reservoirs
+        discharge_m3s = sum(capacity_m3s(group, Mode.GENERATING) for group in self.groups)
+        pump_flow_m3s = sum(capacity_m3s(group, Mode.PUMPING) for group in self.groups)
+        arriving_m3s = sum(
+            capacity_m3s(group, Mode.GENERATING) for group in self.groups if self.fills_lower_at_once(group)
+        )
+        own_out_m3s = [discharge_m3s, pump_flow_m3s][: len(reservoirs)]
+        own_in_m3s = [pump_flow_m3s, arriving_m3s][: len(reservoirs)]
+
+        least_m3s = bounds.least_gain_m3s[:, reservoirs] + own_out_m3s
+        # A full reservoir spills what it would have gained.
+        may_spill = bounds.most_spill_m3s[:, reservoirs] > 0
+        least_m3s = np.where(may_spill, np.minimum(least_m3s, 0.0), least_m3s)
+
+        may_go_unmet = self.horizon.limits.withdrawal_m3s[reservoirs] > 0
+        unmet_m3s = self.horizon.actual.withdrawal_m3s[:, reservoirs] * may_go_unmet
+        most_m3s = bounds.most_gain_m3s[:, reservoirs] - own_in_m3s + unmet_m3s
+        return np.array([least_m3s, most_m3s])
+
+
+def reservoir_pairs(horizon: Horizon) -> list[ReservoirPair]:
+    groups_between: dict[tuple[int, int | None], list[Group]] = {}
+    for group in horizon.system.groups:
+        groups_between.setdefault((group.upper, group.lower), []).append(group)
+    return [
+        ReservoirPair(horizon, upper, lower, tuple(groups))
+        for (upper, lower), groups in groups_between.items()
+    ]
