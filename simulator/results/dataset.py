@@ -66,7 +66,8 @@ class Trajectory:
             "item": len(ITEMS),
         }
         self.arrays = {
-            name: np.zeros([self.sizes[dim] for dim in spec.dims], spec.dtype) for name, spec in VARIABLES.items()
+            name: np.zeros([self.sizes[dim] for dim in spec.dims], spec.dtype)
+            for name, spec in VARIABLES.items()
         }
         self.arrays["initial_volume"][:] = study.opening.volume_hm3
 

@@ -1,7 +1,7 @@
 """A series over the study and as far back before it as its record reaches, for whatever learns from it."""
 
 from dataclasses import dataclass
-from weakref import WeakKeyDictionary
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,7 @@ from simulator.scenario.keys import Key
 from simulator.scenario.records import source_id
 from simulator.scenario.sampler import Sampler
 from simulator.scenario.schema.series import Series
-from simulator.scenario.study import Study
+from simulator.scenario.study import Study, once_per_study
 from simulator.series.calendar import Calendar
 
 GENERATED_DAYS = 364
@@ -27,25 +27,28 @@ class History:
     values: np.ndarray
     """One for each step, scaled and shaped as in the study. NaN where the record has none."""
 
+    @cached_property
+    def first_day(self) -> int:
+        """The first that has a value."""
+        first_step = np.isnan(self.values).argmin()
+        days_before = np.searchsorted(self.calendar.day_starts, first_step, side="right") - 1
+        return int(days_before) - self.calendar.history_days
+
     def before(self, day: int) -> pd.Series:
         """The values up to the midnight that opens `day`, by local time and without the gaps."""
         known = slice(self.calendar.steps(day).start)
         return pd.Series(self.values[known], self.calendar.local[known], copy=True).dropna()
 
 
-_price_histories: WeakKeyDictionary[Study, History] = WeakKeyDictionary()
-
-
+@once_per_study
 def price_history(study: Study) -> History:
-    """The day-ahead price. It is worked out once for a study."""
-    if study not in _price_histories:
-        price = study.scenario.market.price
-        calendar = study.calendar.with_history(_recorded_days(study, price))
-        values = values_on(calendar, study, ("market", "price"), price)
-        # Noise depends a little on where it starts, and the study's own values are the actual ones.
-        values[-len(study.actual.price) :] = study.actual.price
-        _price_histories[study] = History(calendar, values)
-    return _price_histories[study]
+    """The day-ahead price."""
+    price = study.scenario.market.price
+    calendar = study.calendar.with_history(_recorded_days(study, price))
+    values = values_on(calendar, study, ("market", "price"), price)
+    # Noise depends a little on where it starts, and the study's own values are the actual ones.
+    values[-len(study.actual.price) :] = study.actual.price
+    return History(calendar, values)
 
 
 def values_on(calendar: Calendar, study: Study, key: Key, series: Series | None) -> np.ndarray:

@@ -1,8 +1,10 @@
 """A study: a scenario with its data read, its draws made and its plant built, ready to run."""
 
 import hashlib
-from collections.abc import Iterator
-from dataclasses import dataclass, fields, replace
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, fields, replace
+from functools import wraps
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -16,6 +18,7 @@ from simulator.scenario.keys import Key
 from simulator.scenario.load import revalidated
 from simulator.scenario.records import Sources, readable_sources
 from simulator.scenario.sampler import Sampler, Span
+from simulator.scenario.schema.forecast import Forecast
 from simulator.scenario.schema.root import Scenario
 from simulator.scenario.schema.strategy import Strategy
 from simulator.scenario.system import build_system, efficiency_warnings, initial_state
@@ -39,6 +42,8 @@ class Study:
     sources: Sources
     spans: dict[Key, Span]
     warnings: tuple[str, ...]
+    derived: dict[Callable, Any] = field(default_factory=dict, init=False, repr=False)
+    """What `once_per_study` has worked out. A changed copy of the study starts without it."""
 
     @property
     def checksums(self) -> dict[str, str]:
@@ -55,6 +60,21 @@ class Study:
         return digest.hexdigest()
 
 
+Derived = TypeVar("Derived")
+
+
+def once_per_study(derive: Callable[[Study], Derived]) -> Callable[[Study], Derived]:
+    """Keep a function's result for as long as the study lives."""
+
+    @wraps(derive)
+    def kept(study: Study) -> Derived:
+        if kept not in study.derived:
+            study.derived[kept] = derive(study)
+        return study.derived[kept]
+
+    return kept
+
+
 def prepare(scenario: Scenario, member: int = 0, sources: Sources | None = None) -> Study:
     """Raises InputError with every problem in the data. Files already in `sources` are not read."""
     scenario = revalidated(scenario)
@@ -64,6 +84,7 @@ def prepare(scenario: Scenario, member: int = 0, sources: Sources | None = None)
     sampler = Sampler(scenario, calendar, Draws(scenario.seed, member), sources)
     actual = actual_conditions(sampler, system)
     own_forecasts = _own_forecasts(sampler)
+    _check_regressors(sampler)
     rule_curves_hm3 = _rule_curves_hm3(sampler, ("strategy",), scenario.strategy)
     _check_seasonal_limits(sampler, system, actual)
     for name, strategy in scenario.strategies.items():
@@ -71,7 +92,7 @@ def prepare(scenario: Scenario, member: int = 0, sources: Sources | None = None)
         if strategy.rule_curve_hm3 != scenario.strategy.rule_curve_hm3 or not rule_curves_hm3:
             _rule_curves_hm3(replace(sampler, warnings=[]), ("strategies", name), strategy)
     scenario.origins.refuse(sampler.all_problems(unread))
-    planned_on = [getattr(actual, field.name) for field in fields(actual) if field.name != "imbalance_price"]
+    planned_on = [getattr(actual, each.name) for each in fields(actual) if each.name != "imbalance_price"]
     return Study(
         scenario=scenario,
         system=system,
@@ -81,7 +102,9 @@ def prepare(scenario: Scenario, member: int = 0, sources: Sources | None = None)
         actual=actual,
         own_forecasts=own_forecasts,
         rule_curves_hm3=rule_curves_hm3,
-        reach_days=_reach_days(sampler, [*planned_on, *own_forecasts.values(), *rule_curves_hm3.values()]),
+        reach_days=_reach_days(
+            sampler, [*planned_on, *_as_far_as_seen(sampler, own_forecasts), *rule_curves_hm3.values()]
+        ),
         sources=sampler.sources,
         spans=sampler.spans,
         warnings=(
@@ -117,6 +140,26 @@ def _own_forecasts(sampler: Sampler) -> dict[tuple[str, str], np.ndarray]:
             key = ("reservoirs", name, "inflow_forecast", "series")
             own["inflow", name] = sampled_inflow_m3s(sampler, key, reservoir.inflow_forecast.series)
     return own
+
+
+def _check_regressors(sampler: Sampler) -> None:
+    """They must cover the study. The forecaster reads them again, with their history."""
+    forecast = sampler.scenario.market.forecast
+    for name, series in forecast.regressors.items() if forecast.method == "regression" else ():
+        sampler.values(("market", "forecast", "regressors", name), series)
+
+
+def _as_far_as_seen(sampler: Sampler, own_forecasts: dict[tuple[str, str], np.ndarray]) -> list[np.ndarray]:
+    """Each forecast series up to the last day that a plan may see of it."""
+    scenario, calendar = sampler.scenario, sampler.calendar
+    methods: dict[tuple[str, str], Forecast] = {("price", ""): scenario.market.forecast}
+    methods |= {("demand", name): plant.demand_forecast for name, plant in scenario.plants.items()}
+    methods |= {("inflow", name): lake.inflow_forecast for name, lake in scenario.reservoirs.items()}
+    seen = []
+    for subject, values in own_forecasts.items():
+        days_after = min(methods[subject].known_days - 1, scenario.strategy.lookahead_days)
+        seen.append(values[: calendar.steps(0, calendar.days + days_after).stop])
+    return seen
 
 
 def _rule_curves_hm3(sampler: Sampler, key: Key, strategy: Strategy) -> dict[str, np.ndarray]:

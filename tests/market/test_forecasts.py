@@ -115,9 +115,16 @@ def test_gate_closure_adds_to_the_lead_time():
     assert np.std([made.price[0] / 50 for made in forecasts(noisy)[1:]]) == pytest.approx(0.15, rel=0.08)
 
 
-def test_persistence_without_history_says_that_it_saw_the_first_day():
-    run = run_audited(market(price=hourly(50), forecast=PERSISTENCE))
+def test_persistence_without_history_is_flat_and_says_so():
+    run = run_audited(market(price=hourly(50, {3: 0, 18: 200}), forecast=PERSISTENCE))
+    assert set(run.price_forecast.values) == {50}
     assert ["no data before the study" in warning for warning in stored_warnings(run)] == [True]
+
+
+def test_without_history_the_afternoon_after_gate_closure_is_not_foreseen():
+    settings = {"time.days": 2} | market(gate_closure_hour=12) | upper(inflow=clock(before=0))
+    made = forecasts(settings | all_three(PERSISTENCE))[1]
+    assert (made.inflow_m3s[:, 0] - 1000).tolist() == [*range(12), *[12] * 12]
 
 
 @pytest.mark.parametrize("more", [{}, {"strategy.lookahead_days": 1}, market(gate_closure_hour=12)])
@@ -140,6 +147,28 @@ def test_own_series_are_used_as_given():
     np.testing.assert_allclose(made.inflow_m3s[:, 0], 100)
 
 
+@pytest.mark.parametrize(
+    ("keys", "sources"),
+    [
+        ({}, [0, 0, 0]),
+        ({"known_days": 2}, [0, 1, 1]),
+        ({"known_days": 9}, [0, 1, 2]),
+        ({"lag_days": 7}, [0, -6, -5]),
+    ],
+)
+def test_a_plan_sees_only_the_known_days_of_a_series(keys, sources):
+    actual = market(price=clock()) | upper(inflow=clock()) | {"plants.plant.demand": clock()}
+    (made,) = forecasts(actual | all_three(told(clock()) | keys), days=3)
+    expected = [1000 + 24 * day + hour for day in sources for hour in range(24)]
+    assert made.price.tolist() == made.inflow_m3s[:, 0].tolist() == made.demand_mw[:, 0].tolist() == expected
+
+
+@pytest.mark.parametrize(("known_days", "reach_days"), [(1, 3), (2, 1)])
+def test_a_series_cuts_the_look_ahead_short_only_where_it_would_be_seen(known_days, reach_days):
+    settings = market(forecast=told(clock(days=1)) | {"known_days": known_days})
+    assert prepare(load_scenario(TINY, settings | {"strategy.lookahead_days": 2})).reach_days == reach_days
+
+
 def test_a_forecaster_in_python_sees_only_the_past_and_is_followed():
     known_until = {}
 
@@ -152,14 +181,14 @@ def test_a_forecaster_in_python_sees_only_the_past_and_is_followed():
     assert (known_until["price", ""], known_until["inflow", "upper"]) == ("01 23", "01 11")
 
 
-@pytest.mark.parametrize("answer", [[1.0], [np.nan] * 24, [-1.0] * 24, ["many"] * 24, {"a": 1}])
+@pytest.mark.parametrize("answer", [[1.0], [np.nan] * 24, [-1e12] * 24, ["many"] * 24, {"a": 1}])
 def test_an_unusable_forecast_is_refused(answer):
     with pytest.raises(InputError, match=r"upper inflow for 2024-01-01.*Return 24 numbers"):
         run_audited(forecaster=lambda request: answer if request.name == "upper" else None)
 
 
 def test_the_documented_forecaster_runs(monkeypatch):
-    page = (TINY.parents[1] / "docs" / "plant-and-market.md").read_text(encoding="utf-8")
+    page = (TINY.parents[1] / "docs" / "forecasts.md").read_text(encoding="utf-8")
     monkeypatch.setattr(
         simulator, "simulate", lambda name, **options: run_audited({"time.days": 1}, name, **options)
     )

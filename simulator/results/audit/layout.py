@@ -8,7 +8,16 @@ from simulator.results.audit.checksums import changed_variables
 from simulator.results.audit.evidence import Evidence, Problems
 from simulator.results.variables import ALL_VARIABLES, OPTIONAL_VARIABLES
 
-_SIGNED = ("price", "fee", "profit", "committed_power", "intraday_power", "bid_power", "nonlinear_power", "terminal_target")
+_SIGNED = (
+    "price",
+    "fee",
+    "profit",
+    "committed_power",
+    "intraday_power",
+    "bid_power",
+    "nonlinear_power",
+    "terminal_target",
+)
 
 
 def variables(e: Evidence) -> Problems:
