@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from simulator import Scenario, Terminal, WindowEnd, simulate
-from simulator.planning.dynamic_programme.menu import menu_of
+from simulator.planning.dynamic_programme.production import production_functions
 from simulator.planning.milp.formulation import template_for
 from simulator.scenario.study import prepare
 from simulator.validation.reference.case import Options
@@ -21,7 +21,7 @@ SAME_PROBLEM = Options(orders_units=True)
 def time_pshp(scenario: Scenario) -> tuple[np.ndarray, xr.Dataset]:
     """Each run builds its own models. Setting up and making the dataset are shared among the days."""
     template_for.cache_clear()
-    menu_of.cache_clear()
+    production_functions.cache_clear()
     stamps = []
 
     def daily_cycle(window: WindowEnd) -> Terminal:

@@ -6,8 +6,7 @@ import pytest
 from pyomo.contrib.solver.common.factory import SolverFactory
 
 from simulator.planning import solve_window
-from simulator.planning.dynamic_programme.course import Course
-from simulator.planning.dynamic_programme.proof import Search
+from simulator.planning.dynamic_programme.search import Search
 from simulator.planning.milp.build import build_model
 from simulator.planning.milp.formulation import formulate
 from simulator.planning.solver.highs import Limits
@@ -77,6 +76,6 @@ def test_a_plan_does_not_depend_on_what_was_planned_before():
 
 def test_a_bound_below_a_real_schedule_is_not_believed(monkeypatch):
     milp = formulate(random_window(1), allows_shortfall=False)
-    search = Search(Course(milp.window, milp.structure, milp.parameters), milp.problem, milp.columns, 5e-4)
-    monkeypatch.setattr(Search, "money_bound", -1e9)
-    assert search.solution(60).bound == np.inf
+    search = Search(milp, Limits(5e-4))
+    monkeypatch.setattr(Search, "objective_bound", -1e9)
+    assert search.run().bound == np.inf

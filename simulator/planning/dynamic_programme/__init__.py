@@ -1,7 +1,13 @@
 """A dynamic programme over the upper volume, which gives the MILP its integers and a valid bound.
 
-It serves basins of one plant between one pair of reservoirs. Profit against volume is kept as an exact
-piecewise-linear function, rounded upwards only, so its maximum bounds every schedule of the MILP.
+It serves one plant with head levels between one pair of reservoirs. A stage is a step of the window, the
+state is the upper volume, and an action is a mode with a number of units. Value functions are piecewise
+linear and only ever rounded upwards, so they bound every schedule of the MILP.
+docs/dynamic-programme.md works through an example.
+
+Start at `search.py`, which alternates `backward_pass.py` and `forward_pass.py` on the problem that
+`multistage.py` states. `bellman.py` is one stage of either pass, and `piecewise/` their arithmetic.
+`scope.py` says which windows are served.
 """
 
 import numpy as np
@@ -18,10 +24,8 @@ def applies_to(milp: WindowMilp) -> bool:
 def solve_by_programme(milp: WindowMilp, limits: Limits) -> tuple[Solution | None, bool]:
     """The best solution found, with its bound, and whether the window is proven to have none."""
     # Imported here, so that only a run that uses the programme pays for Numba.
-    from simulator.planning.dynamic_programme.course import Course
-    from simulator.planning.dynamic_programme.proof import Search
+    from simulator.planning.dynamic_programme.search import Search
 
-    course = Course(milp.window, milp.structure, milp.parameters)
-    search = Search(course, milp.problem, milp.columns, limits.gap)
-    solution = search.solution(limits.seconds_left)
+    search = Search(milp, limits)
+    solution = search.run()
     return solution, search.bound == -np.inf

@@ -7,18 +7,34 @@ import numba
 
 Function = TypeVar("Function", bound=Callable)
 
+_TARGET_OPTIONS = getattr(numba.core.cpu, "CPUTargetOptions", None)
+_NO_REFERENCE_COUNTS = {"_nrt": False} if hasattr(_TARGET_OPTIONS, "_nrt") else {}
+"""Numba does not promise to keep this option, so it is used only where it exists."""
+
+
+def _njit(function: Callable, **options: Any) -> Any:
+    # Nothing calls these functions from C, and each entry point takes time to compile.
+    options["no_cfunc_wrapper"] = True
+    return numba.njit(**options)(function)
+
 
 def compiled(function: Function, **options: Any) -> Function:
+    """Compile a function on its first call, and keep the machine code on disk."""
     try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
+        return cast(Function, _njit(function, cache=True, **options))
     except RuntimeError:  # No folder can be written, so each process compiles for itself.
-        return cast(Function, numba.njit(**options)(function))
+        return cast(Function, _njit(function, **options))
 
 
-def borrowing(function: Function) -> Function:
-    """Compile a function that makes no array, without the reference counts that would take most of its time.
+def inner(function: Function, **options: Any) -> Function:
+    """For a function that only compiled code may call. It compiles faster without an entry from Python."""
+    return cast(Function, _njit(function, no_cpython_wrapper=True, **options))
 
-    The option is not one that Numba promises to keep, so it is used only where it exists.
-    """
-    target = getattr(numba.core.cpu, "CPUTargetOptions", None)
-    return compiled(function, _nrt=False) if hasattr(target, "_nrt") else compiled(function)
+
+def compiled_without_arrays(function: Function) -> Function:
+    """For a function that makes no array. Counting references would take most of its time."""
+    return compiled(function, **_NO_REFERENCE_COUNTS)
+
+
+def inner_without_arrays(function: Function) -> Function:
+    return inner(function, **_NO_REFERENCE_COUNTS)

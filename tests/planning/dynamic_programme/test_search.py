@@ -6,9 +6,8 @@ import numpy as np
 import pytest
 
 from simulator import Terminal, WaterValue, load_scenario
-from simulator.planning.dynamic_programme.course import Course
-from simulator.planning.dynamic_programme.proof import Search
 from simulator.planning.dynamic_programme.scope import is_in_scope
+from simulator.planning.dynamic_programme.search import Search
 from simulator.planning.milp.formulation import formulate
 from simulator.planning.position import MarketPosition
 from simulator.planning.solver.highs import Limits
@@ -114,12 +113,12 @@ def test_the_bound_holds_and_is_nearly_always_within_the_gap(first_seed):
         if milp is None or not is_in_scope(milp):
             continue
         exact = milp.solve(milp.problem, Limits(1e-7))
-        search = Search(Course(milp.window, milp.structure, milp.parameters), milp.problem, milp.columns, GAP)
-        found = search.solution(60)
+        search = Search(milp, Limits(GAP))
+        found = search.run()
         if exact is None:
             assert found is None, seed
             continue
-        assert search.money_bound >= exact.objective - 0.05, seed
+        assert search.objective_bound >= exact.objective - 0.05, seed
         solved += 1
         if found:
             assert found.objective <= exact.objective + 0.05, seed
@@ -130,6 +129,6 @@ def test_the_bound_holds_and_is_nearly_always_within_the_gap(first_seed):
 @pytest.mark.parametrize("seed", [3054, 3084])
 def test_a_path_that_misses_its_spill_at_several_steps_does_not_stall_the_proof(seed):
     milp = formulate(random_window(seed, steps=16), allows_shortfall=False)
-    search = Search(Course(milp.window, milp.structure, milp.parameters), milp.problem, milp.columns, GAP)
-    found = search.solution(600)
+    search = Search(milp, Limits(GAP))
+    found = search.run()
     assert 0 <= found.bound - found.objective <= GAP * abs(found.objective)
