@@ -11,9 +11,10 @@ import xarray as xr
 from simulator.planning.terminal import Terminal, TerminalRule, WindowEnd, scenario_rule
 from simulator.scenario.study import Study
 from simulator.series.randomness import Draws
-from simulator.valuation.recursion import WEEKS
-from simulator.valuation.training import training_years
-from simulator.valuation.water_values import FILLS, WaterValues, water_values
+from simulator.valuation.water_values.cascade import water_values
+from simulator.valuation.water_values.samples import WEEKS, SampleYears
+from simulator.valuation.water_values.training import training_years
+from simulator.valuation.water_values.value_function import FILLS, ValueFunction
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,12 +57,15 @@ class _Model:
 
 
 @lru_cache(maxsize=2)
-def _trained(model: _Model) -> tuple[WaterValues, list[str]]:
+def _trained(model: _Model) -> tuple[ValueFunction, list[str]]:
     training = training_years(model.study)
-    return water_values(training.years), training.in_sample
+    years = SampleYears(
+        model.study.system, training.years[0].calendar, [year.actual for year in training.years]
+    )
+    return water_values(years), training.in_sample
 
 
-def _computed_rule(study: Study, values: WaterValues) -> TerminalRule:
+def _computed_rule(study: Study, values: ValueFunction) -> TerminalRule:
     names, calendar = list(study.scenario.reservoirs), study.calendar
 
     def rule(window: WindowEnd) -> Terminal:

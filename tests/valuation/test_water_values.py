@@ -8,7 +8,7 @@ from simulator import load_scenario
 from simulator.results.storage import stored_warnings
 from simulator.scenario.study import prepare
 from simulator.studies.rules import rule_for
-from simulator.valuation.training import training_years
+from simulator.valuation.water_values.training import training_years
 from tests.support import TINY, UNIT, profile, run_audited
 
 PER_MWH = 1 / 0.0036

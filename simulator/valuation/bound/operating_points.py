@@ -53,7 +53,7 @@ class HeadLevels:
 
 def head_levels(pair: ReservoirPair, group: Group) -> HeadLevels:
     has_reserves = pair.horizon.system.reserves is not None
-    points = {}
+    points: dict[int, OperatingPoints] = {}
     for mode in RUNNING_MODES:
         counts_units = has_reserves or group.cost_of_start(mode) > 0
         points[mode] = _tabled_points(group, mode, counts_units)

@@ -18,7 +18,7 @@ from simulator.scenario.study import Study, prepare
 from simulator.scenario.totals import midnights_s, totals
 from simulator.series.randomness import Draws
 from simulator.series.record import Record
-from simulator.valuation.recursion import WEEKS
+from simulator.valuation.water_values.samples import WEEKS
 
 YEARS = 12
 LEAST_UNJUDGED = 4
