@@ -38,18 +38,19 @@ def find_scenario(name: str | PathLike[str], folder: Path = Path()) -> Path:
     )
 
 
-def copy_bundled(name: str, folder: Path) -> Path:
-    """Copy a bundled scenario into a folder as scenario.toml, never over an existing one.
-
-    The JSON Schema goes beside it, for editors.
-    """
+def bundled_text(name: str) -> str:
     if name not in bundled_names():
         raise InputError(f'--example: there is no "{name}". Choose from {", ".join(bundled_names())}.')
+    return (FOLDER / f"{name}.toml").read_text(encoding="utf-8")
+
+
+def write_scenario(text: str, folder: Path) -> Path:
+    """Write a folder's scenario.toml, never over an existing one. The JSON Schema goes beside it, for editors."""
     target = folder / "scenario.toml"
     try:
         folder.mkdir(parents=True, exist_ok=True)
         with target.open("xb") as file:
-            file.write(f"#:schema ./{SCHEMA.name}\n".encode() + (FOLDER / f"{name}.toml").read_bytes())
+            file.write(f"#:schema ./{SCHEMA.name}\n{text}".encode())
         shutil.copyfile(SCHEMA, folder / SCHEMA.name)
     except FileExistsError as error:
         raise InputError(
