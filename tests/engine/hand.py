@@ -16,6 +16,10 @@ def unit(**keys):
     return {f"{UNIT}.{key}": value for key, value in keys.items()}
 
 
+def plant(**keys):
+    return {f"plants.plant.{key}": value for key, value in keys.items()}
+
+
 def upper(**keys):
     return {f"reservoirs.upper.{key}": value for key, value in keys.items()}
 
