@@ -7,6 +7,7 @@ import numpy as np
 from simulator.engine.reserves import held_reserves_mw
 from simulator.engine.set_points import Operated
 from simulator.hydro.curves import Mode
+from simulator.hydro.heads import exact_power_mw
 from simulator.hydro.physics import relative_error_percent
 from simulator.hydro.state import State
 from simulator.hydro.system import TOLERANCE_HM3, System
@@ -75,21 +76,14 @@ class Logbook:
         system = self.study.system
         modes = np.array([[unit.mode for unit in step.state.units] for step in self.steps])
         generating, pumping = modes == Mode.GENERATING, modes == Mode.PUMPING
-        power_mw, flow_m3s, levels = (
-            self._stacked("power_mw"),
-            self._stacked("flow_m3s"),
-            self._stacked("level"),
-        )
-        heads_m = [
-            np.take([z.head_m for z in group.levels], levels[:, g]) for g, group in enumerate(system.groups)
-        ]
+        power_mw, flow_m3s = self._stacked("power_mw"), self._stacked("flow_m3s")
         reserves_mw = np.array(self.reserves_mw)
         return {
             "generation": power_mw * generating,
             "pumping": power_mw * pumping,
             "discharge": flow_m3s * generating,
             "pump_flow": flow_m3s * pumping,
-            "head": np.column_stack(heads_m)[:, system.group_index],
+            "head": self._stacked("head_m")[:, system.group_index],
             "reserve_up": reserves_mw[..., 0],
             "reserve_down": reserves_mw[..., 1],
             "available": actual.available & ~np.array(self.under_repair),
@@ -147,14 +141,6 @@ class Logbook:
 
 def _nonlinear(system: System, values: Values) -> Values:
     """Net power by (3) and (4) at the operated flows and the true head; NaN for tabled curves."""
-    power_mw = np.full_like(values["generation"], np.nan)
-    for group in system.groups:
-        if physics := group.hydraulics:
-            lower_hm3 = 0.0 if group.lower is None else values["volume"][:, [group.lower]]
-            head_m = physics.head_m(values["volume"][:, [group.upper]], lower_hm3)
-            generation_mw = physics.generation_mw(values["discharge"][:, group.units], head_m)
-            power_mw[:, group.units] = generation_mw - physics.pumping_mw(
-                values["pump_flow"][:, group.units], head_m
-            )
+    power_mw = exact_power_mw(system, values["volume"], values["discharge"], values["pump_flow"])
     error = relative_error_percent(values["generation"] - values["pumping"], power_mw)
     return {"nonlinear_power": power_mw, "power_error": error}

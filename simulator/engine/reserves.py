@@ -16,9 +16,8 @@ def held_reserves_mw(system: System, schedule: Schedule, step: int, operated: Op
     if system.reserves is None or not held_mw.any():
         return held_mw
     modes = [unit.mode for unit in operated.state.units]
-    for unit, group in enumerate(system.unit_groups):
-        level = group.levels[operated.level[system.group_index[unit]]]
-        held_mw[unit] = np.minimum(held_mw[unit], headroom_mw(level, modes[unit], operated.power_mw[unit]))
+    for unit, curves in enumerate(operated.curves):
+        held_mw[unit] = np.minimum(held_mw[unit], headroom_mw(curves, modes[unit], operated.power_mw[unit]))
 
     def back(units: list[int], at_hand_hm3: float, hours: float) -> None:
         calls = (units, [UP if modes[unit] == Mode.GENERATING else DOWN for unit in units])

@@ -3,12 +3,18 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from simulator.hydro.balance import Balance, balance
 from simulator.hydro.curves import Curve, Mode, curve_for, nearest_point, power_within
+from simulator.hydro.heads import gross_heads_m, penstock_losses_m
 from simulator.hydro.state import State
 from simulator.hydro.system import HM3_PER_M3S_HOUR, TOLERANCE_HM3, Group, System
 from simulator.planning.schedule import Schedule
 from simulator.scenario.conditions import Conditions
+
+SETTLED_M = 1e-7
+MOST_HEAD_PASSES = 50
 
 
 @dataclass(frozen=True)
@@ -18,8 +24,10 @@ class Operated:
     """By unit, like the next two. The mode is in the state."""
     flow_m3s: list[float]
     curtailed: list[bool]
-    level: list[int]
-    """By group."""
+    head_m: list[float]
+    """By group: that of its level, or the true gross head."""
+    curves: list[tuple[Curve, ...]]
+    """By unit: those on which it ran, if it did."""
     release_m3s: list[float]
     """By reservoir, like the next two."""
     spill_m3s: list[float]
@@ -43,6 +51,8 @@ class SetPoints:
         self.asked_mw = [mw if self._may_run(unit) else 0.0 for unit, mw in enumerate(self.planned_mw)]
         self.power_mw, self.flow_m3s = [0.0] * len(self.asked_mw), [0.0] * len(self.asked_mw)
         self.level = schedule.level[step].tolist()
+        self.head_m: list[float] = schedule.head_m[step].tolist()
+        self._exact_curves: dict[tuple[int, int, float], tuple[Curve, ...]] = {}
         self.release_m3s = schedule.release_m3s[step].tolist()
         self.gates_raised: set[int] = set()
 
@@ -59,19 +69,48 @@ class SetPoints:
         tried = []
         self.level = self.schedule.level[self.step].tolist()
         while True:
-            self._move_water()
-            groups = zip(self.system.groups, self.level, strict=True)
-            reached = [group.level_at(self.water.volume_hm3, level) for group, level in groups]
+            unsettled = self._settle_heads()
+            reached = [
+                level if group.has_continuous_head else group.level_at(self.water.volume_hm3, level)
+                for group, level in zip(self.system.groups, self.level, strict=True)
+            ]
             if reached == self.level:
-                return []
+                return unsettled
             tried.append(self.level)
             if reached in tried:
                 return [index for index in range(len(reached)) if len({each[index] for each in tried}) > 1]
             self.level = reached
 
+    def _settle_heads(self) -> list[int]:
+        """Likewise for continuous heads. A step's flow moves them so little that repeating converges."""
+        groups = enumerate(self.system.groups)
+        asked = [
+            i
+            for i, group in groups
+            if group.has_continuous_head and any(self.asked_mw[u] for u in group.units)
+        ]
+        unsettled: list[int] = []
+        for _ in range(MOST_HEAD_PASSES):
+            self._move_water()
+            if not asked:
+                break
+            gross_m = gross_heads_m(self.system, np.array(self.water.volume_hm3))
+            reached_m = (gross_m - penstock_losses_m(self.system, self._downward_m3s)).tolist()
+            unsettled = [group for group in asked if abs(reached_m[group] - self.head_m[group]) > SETTLED_M]
+            if not unsettled:
+                break
+            self.head_m = reached_m
+        return unsettled
+
     def _curves(self, unit: int) -> tuple[Curve, ...]:
-        group = self.system.unit_groups[unit]
-        return group.levels[self.level[self.system.group_index[unit]]].curves(self.planned_mode[unit])
+        index, mode = self.system.group_index[unit], self.planned_mode[unit]
+        group = self.system.groups[index]
+        if not group.has_continuous_head:
+            return group.levels[self.level[index]].curves(mode)
+        key = (index, mode, self.head_m[index])
+        if key not in self._exact_curves:
+            self._exact_curves[key] = group.curves_at(self.head_m[index], mode)
+        return self._exact_curves[key]
 
     def _move_water(self) -> None:
         totals = {mode: [0.0] * len(self.level) for mode in Mode}
@@ -82,6 +121,7 @@ class SetPoints:
             )
             totals[self.planned_mode[unit]][self.system.group_index[unit]] += self.flow_m3s[unit]
         down_m3s, up_m3s = totals[Mode.GENERATING], totals[Mode.PUMPING]
+        self._downward_m3s = np.subtract(down_m3s, up_m3s)
         hours = self.actual.step_hours
         self.water = balance(
             self.system, self.state, hours, self.net_inflow_m3s, self.release_m3s, down_m3s, up_m3s
@@ -152,13 +192,27 @@ class SetPoints:
         if not self.asked_mw[unit]:
             self.gates_raised.clear()
 
+    def _allowed_mw(self, unit: int) -> float:
+        """A unit that gives a little less only because its continuous head is lower is not curtailed."""
+        follows_head = self.system.unit_groups[unit].has_continuous_head and self.power_mw[unit] > 0
+        return self.asked_mw[unit] if follows_head else self.power_mw[unit]
+
+    def _heads_to_report_m(self) -> list[float]:
+        heads_m = [group.levels[z].head_m for group, z in zip(self.system.groups, self.level, strict=True)]
+        if not self.system.has_continuous_head:
+            return heads_m
+        is_continuous = [group.has_continuous_head for group in self.system.groups]
+        return np.where(
+            is_continuous, gross_heads_m(self.system, np.array(self.water.volume_hm3)), heads_m
+        ).tolist()
+
     def outcome(self) -> Operated:
         hours, water = self.actual.step_hours, self.water
         modes = [mode if mw else Mode.OFF for mode, mw in zip(self.planned_mode, self.power_mw, strict=True)]
         units = tuple(was.after(mode, hours) for was, mode in zip(self.state.units, modes, strict=True))
         cut_short = self.schedule.cut_short[self.step].tolist()
         curtailed = [
-            self.power_mw[unit] < self.planned_mw[unit] - 1e-6
+            self._allowed_mw(unit) < self.planned_mw[unit] - 1e-6
             or bool(cut_short[unit] and was.mode not in (0, modes[unit]))
             for unit, was in enumerate(self.state.units)
         ]
@@ -167,7 +221,8 @@ class SetPoints:
             self.power_mw,
             self.flow_m3s,
             curtailed,
-            self.level,
+            self._heads_to_report_m(),
+            [self._curves(unit) if mode else () for unit, mode in enumerate(modes)],
             self.release_m3s,
             [m3s if m3s > self.rounding_m3s else 0.0 for m3s in water.spill_m3s],
             [m3s if m3s > self.rounding_m3s else 0.0 for m3s in water.unmet_m3s],

@@ -6,6 +6,8 @@ from enum import IntEnum
 
 import numpy as np
 
+Span = tuple[float, float]
+
 
 class Mode(IntEnum):
     PUMPING = -1
@@ -14,6 +16,8 @@ class Mode(IntEnum):
 
 
 RUNNING_MODES = (Mode.GENERATING, Mode.PUMPING)
+ROUNDING_MW = 1e-5
+"""A power this far below a curve is on it, not on the one beneath the rough zone."""
 
 
 @dataclass(frozen=True)
@@ -31,7 +35,9 @@ class Curve:
 
     @property
     def steepest_m3s_per_mw(self) -> float:
-        return float(np.max(np.diff(self.flow_m3s) / np.diff(self.power_mw), initial=0.0))
+        rises_mw, rises_m3s = np.diff(self.power_mw), np.diff(self.flow_m3s)
+        is_segment = rises_mw > 1e-9
+        return float(np.max(rises_m3s[is_segment] / rises_mw[is_segment], initial=0.0))
 
 
 @dataclass(frozen=True)
@@ -46,14 +52,19 @@ class Level:
         return self.generating if mode == Mode.GENERATING else self.pumping
 
 
-def without_zones(curve: Curve, zones_mw: Iterable[tuple[float, float]]) -> tuple[Curve, ...]:
-    """What is left of a curve outside the open forbidden zones, in rising order."""
-    spans = [(curve.power_mw[0], curve.power_mw[-1])]
+def outside_zones(span_mw: Span, zones_mw: Iterable[Span]) -> list[Span]:
+    """What is left of a span of power outside the open forbidden zones, in rising order."""
+    spans_mw = [span_mw]
     for low, high in zones_mw:
-        parts = [part for start, end in spans for part in ((start, min(end, low)), (max(start, high), end))]
-        spans = [(start, end) for start, end in parts if start <= end]
+        below = [(start, min(end, low)) for start, end in spans_mw]
+        above = [(max(start, high), end) for start, end in spans_mw]
+        spans_mw = sorted((start, end) for start, end in below + above if start <= end)
+    return spans_mw
+
+
+def without_zones(curve: Curve, zones_mw: Iterable[Span]) -> tuple[Curve, ...]:
     pieces = []
-    for start, end in spans:
+    for start, end in outside_zones((curve.power_mw[0], curve.power_mw[-1]), zones_mw):
         power_mw = tuple(sorted({start, end, *(mw for mw in curve.power_mw if start < mw < end)}))
         pieces.append(Curve(power_mw, tuple(curve.flow_at(mw) for mw in power_mw)))
     return tuple(pieces)
@@ -61,7 +72,9 @@ def without_zones(curve: Curve, zones_mw: Iterable[tuple[float, float]]) -> tupl
 
 def curve_for(curves: Sequence[Curve], power_mw: float) -> Curve:
     """The curve that holds a power; failing that the one below it, or the lowest."""
-    return next((curve for curve in reversed(curves) if curve.power_mw[0] <= power_mw + 1e-9), curves[0])
+    return next(
+        (curve for curve in reversed(curves) if curve.power_mw[0] <= power_mw + ROUNDING_MW), curves[0]
+    )
 
 
 def nearest_point(curves: Sequence[Curve], power_mw: float) -> tuple[float, float]:
@@ -78,10 +91,10 @@ def power_within(curves: Sequence[Curve], flow_m3s: float) -> float:
     )
 
 
-def headroom_mw(level: Level, mode: int, power_mw: float) -> tuple[float, float]:
+def headroom_mw(curves: Sequence[Curve], mode: int, power_mw: float) -> tuple[float, float]:
     """How far a unit can raise and lower its net output without stopping or entering a rough zone."""
     if mode == Mode.OFF:
         return 0.0, 0.0
-    curve = curve_for(level.curves(mode), power_mw)
+    curve = curve_for(curves, power_mw)
     more, less = max(0.0, curve.power_mw[-1] - power_mw), max(0.0, power_mw - curve.power_mw[0])
     return (more, less) if mode == Mode.GENERATING else (less, more)

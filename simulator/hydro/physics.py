@@ -1,6 +1,7 @@
 """The nonlinear relations (3) and (4), and the head levels built from them."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -26,6 +27,31 @@ class PiecewiseLinear:
     def __call__(self, x: Values) -> np.ndarray:
         return np.asarray(np.interp(x, self.x, self.y))
 
+    def slope(self, x: np.ndarray) -> np.ndarray:
+        slopes = np.array([0.0, *(np.diff(self.y) / np.diff(self.x)), 0.0])
+        return slopes[np.searchsorted(self.x, x)]
+
+
+@dataclass(frozen=True)
+class Efficiency:
+    """A hill chart: a row of efficiencies by flow for each net head. Linear between them and flat beyond."""
+
+    flow_m3s: tuple[float, ...]
+    rows: tuple[tuple[float, ...], ...]
+    head_m: tuple[float, ...] = (0.0,)
+
+    def __call__(self, flow_m3s: Values, net_head_m: Values) -> np.ndarray:
+        by_row = [np.interp(flow_m3s, self.flow_m3s, row) for row in self.rows]
+        efficiency = by_row[0]
+        for (low_m, high_m), (below, above) in zip(pairwise(self.head_m), pairwise(by_row), strict=True):
+            share = np.clip((net_head_m - low_m) / (high_m - low_m), 0.0, 1.0)
+            efficiency = efficiency + share * (above - below)
+        return np.asarray(efficiency)
+
+    @property
+    def best(self) -> float:
+        return max(map(max, self.rows))
+
 
 @dataclass(frozen=True)
 class Hydraulics:
@@ -33,7 +59,7 @@ class Hydraulics:
 
     upper_level_m: PiecewiseLinear
     lower_level_m: PiecewiseLinear
-    turbine_efficiency: PiecewiseLinear
+    turbine_efficiency: Efficiency
     pump_efficiency: float
     head_loss_m_per_m3s2: float = 0.0
     measured_pump_mw: PiecewiseLinear | None = None
@@ -45,7 +71,7 @@ class Hydraulics:
     def generation_mw(self, flow_m3s: Values, head_m: Values) -> np.ndarray:
         """(3), at the net head."""
         net_m = head_m - self.head_loss_m_per_m3s2 * flow_m3s**2
-        return self.turbine_efficiency(flow_m3s) * hydraulic_mw(flow_m3s, net_m)
+        return self.turbine_efficiency(flow_m3s, net_m) * hydraulic_mw(flow_m3s, net_m)
 
     def pumping_mw(self, flow_m3s: Values, head_m: Values) -> np.ndarray:
         """(4), lifting against the loss too."""
@@ -56,7 +82,8 @@ class Hydraulics:
 
     def turbine_curve(self, head_m: float, breakpoints: int, min_mw: float, max_mw: float) -> Curve | None:
         """The curve over the efficiency table's flows, within the power limits; None if there is none."""
-        flows = np.linspace(self.turbine_efficiency.x[0], self.turbine_efficiency.x[-1], 2001)
+        tabled_m3s = self.turbine_efficiency.flow_m3s
+        flows = np.linspace(tabled_m3s[0], tabled_m3s[-1], 2001)
         power = self.generation_mw(flows, head_m)
         # Past its peak a turbine only wastes water.
         rising = slice(int(power.argmax()) + 1)

@@ -8,8 +8,9 @@ from functools import cached_property
 
 import numpy as np
 
-from simulator.hydro.curves import Level, Mode
-from simulator.hydro.physics import Hydraulics
+from simulator.hydro.curves import RUNNING_MODES, Curve, Level, Mode
+from simulator.hydro.operating_range import OperatingRange
+from simulator.hydro.physics import Hydraulics, hydraulic_mw
 
 HM3_PER_M3S_HOUR = 0.0036
 TOLERANCE_HM3 = 1e-6
@@ -34,6 +35,14 @@ class Reservoir:
 
 
 @dataclass(frozen=True)
+class Penstock:
+    """A penstock or tunnel that several units share."""
+
+    name: str
+    head_loss_m_per_m3s2: float
+
+
+@dataclass(frozen=True)
 class Plant:
     name: str
     changeover_hours: float = 0.0
@@ -41,7 +50,10 @@ class Plant:
 
 @dataclass(frozen=True)
 class Group:
-    """Identical units. `edges_hm3` parts the levels, so the outermost ones are open-ended."""
+    """Identical units. `edges_hm3` parts the levels, so the outermost ones are open-ended.
+
+    With continuous head the units run within `ranges`, and the levels are only a sample for rough uses.
+    """
 
     name: str
     plant: int
@@ -59,6 +71,15 @@ class Group:
     min_up_hours: float = 0.0
     min_down_hours: float = 0.0
     hydraulics: Hydraulics | None = None
+    ranges: tuple[OperatingRange, ...] = ()
+    head_span_m: tuple[float, float] | None = None
+    """With continuous head, the least and the greatest that the units can meet."""
+    penstocks: tuple[Penstock, ...] = ()
+    """Those of its plant through which its water passes."""
+
+    @property
+    def has_continuous_head(self) -> bool:
+        return self.head_span_m is not None
 
     @property
     def has_minimum_times(self) -> bool:
@@ -80,31 +101,48 @@ class Group:
         """The reservoir from which the units draw; None is a river."""
         return self.upper if mode == Mode.GENERATING else self.lower
 
+    def curves_at(self, head_m: float, mode: int) -> tuple[Curve, ...]:
+        """With continuous head: a unit's exact curves at a head, which is net of shared penstocks."""
+        ranges = [each for each in self.ranges if each.mode == mode and each.exists_at(head_m)]
+        return tuple(each.curve_at(head_m) for each in ranges)
+
+    @cached_property
+    def curves_by_head(self) -> dict[int, list[tuple[Curve, ...]]]:
+        """By mode, the curves at enough heads to show every extreme of flow and power."""
+        if self.head_span_m is None:
+            return {mode: [level.curves(mode) for level in self.levels] for mode in RUNNING_MODES}
+        least_m, most_m = self.head_span_m
+        heads_m = np.linspace(least_m, most_m, 9).tolist()
+        for each in self.ranges:
+            heads_m += [m for m in (each.least_head_m, each.most_head_m) if least_m < m < most_m]
+        return {mode: [self.curves_at(head_m, mode) for head_m in sorted(heads_m)] for mode in RUNNING_MODES}
+
+    def all_curves(self, mode: int) -> list[Curve]:
+        return [curve for curves in self.curves_by_head[mode] for curve in curves]
+
     def max_flow_m3s(self, mode: int) -> float:
         """One unit's greatest flow at any head."""
-        return max((curve.flow_m3s[-1] for level in self.levels for curve in level.curves(mode)), default=0.0)
+        return max((curve.flow_m3s[-1] for curve in self.all_curves(mode)), default=0.0)
 
     def min_load_flow_m3s(self, mode: int) -> float:
         """One unit's flow at its minimum load, at the head where that is greatest."""
-        lowest_curves = [level.curves(mode)[0] for level in self.levels if level.curves(mode)]
-        return max((curve.flow_m3s[0] for curve in lowest_curves), default=0.0)
+        return max((curves[0].flow_m3s[0] for curves in self.curves_by_head[mode] if curves), default=0.0)
 
     @cached_property
     def least_m3s_per_mw(self) -> float:
-        """The discharge per MW at the most efficient point of any level."""
-        curves = [curve for level in self.levels for curve in level.generating]
-        return min(
-            (m3s / mw for c in curves for mw, m3s in zip(c.power_mw, c.flow_m3s, strict=True)), default=0.0
-        )
+        """No point at any head needs less discharge per MW than this."""
+        if self.hydraulics and self.head_span_m:
+            return 1 / float(hydraulic_mw(self.hydraulics.turbine_efficiency.best, self.head_span_m[1]))
+        curves = self.all_curves(Mode.GENERATING)
+        points = (point for curve in curves for point in zip(curve.power_mw, curve.flow_m3s, strict=True))
+        return min((m3s / mw for mw, m3s in points), default=0.0)
 
     @cached_property
     def reserve_m3s_per_mw(self) -> dict[int, float]:
         """By mode, the most water that one more MW can take: the steepest slope of any curve."""
         return {
-            mode: max(
-                (c.steepest_m3s_per_mw for level in self.levels for c in level.curves(mode)), default=0.0
-            )
-            for mode in (Mode.GENERATING, Mode.PUMPING)
+            mode: max((curve.steepest_m3s_per_mw for curve in self.all_curves(mode)), default=0.0)
+            for mode in RUNNING_MODES
         }
 
     def volume_difference_hm3(self, volume_hm3: Sequence[float] | np.ndarray) -> float:
@@ -160,6 +198,19 @@ class System:
             for group in self.groups
             for number in range(1, len(group.units) + 1)
         )
+
+    @cached_property
+    def has_continuous_head(self) -> bool:
+        return any(group.has_continuous_head for group in self.groups)
+
+    @cached_property
+    def penstocks(self) -> tuple[tuple[Penstock, list[int]], ...]:
+        """Each shared penstock, with the positions of the groups on it."""
+        groups_on: dict[tuple[int, Penstock], list[int]] = {}
+        for index, group in enumerate(self.groups):
+            for penstock in group.penstocks:
+                groups_on.setdefault((group.plant, penstock), []).append(index)
+        return tuple((penstock, groups) for (_, penstock), groups in groups_on.items())
 
     def units_of(self, plant: int) -> list[int]:
         return [unit for group in self.groups if group.plant == plant for unit in group.units]

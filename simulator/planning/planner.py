@@ -57,7 +57,7 @@ def plan_basin(
 
 def limits_of(solver: Solver) -> Limits:
     """The clock starts now."""
-    return Limits(solver.gap, deadline=time.monotonic() + solver.time_limit_seconds)
+    return Limits(solver.gap, solver.max_nodes, time.monotonic() + solver.time_limit_seconds)
 
 
 def plan_window(window: Window, limits: Limits) -> Plan:

@@ -19,6 +19,8 @@ class Schedule:
     cut_short: np.ndarray = field(metadata={"axis": "units"})
     """1 where physics makes a unit stop before its minimum up time."""
     level: np.ndarray = field(metadata={"axis": "groups"})
+    head_m: np.ndarray = field(metadata={"axis": "groups"})
+    """Where it is continuous: net of shared penstocks."""
     volume_hm3: np.ndarray = field(metadata={"axis": "reservoirs"})
     release_m3s: np.ndarray = field(metadata={"axis": "reservoirs"})
     unmet_withdrawal_m3s: np.ndarray = field(metadata={"axis": "reservoirs"})

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from simulator.planning.milp.formulation import WindowMilp
 from simulator.planning.solver.highs import Limits, Solution
 from simulator.planning.solver.problem import Problem
 
@@ -15,24 +16,42 @@ Solve = Callable[[Problem, Limits, Solution | None], Solution | None]
 """Solves a problem from a feasible start, if there is one. None means infeasible."""
 
 
+def solve_giving_up_least(
+    milp: WindowMilp, problem: Problem, solve: Solve, limits: Limits
+) -> Solution | None:
+    """Solve a variant of a window's problem, whether or not the window allows shortfalls."""
+    if not milp.structure.allows_shortfall:
+        return solve(problem, limits, None)
+    totals = milp.columns["shortfall"]
+    found = least_shortfalls_first(problem, totals[problem.upper[totals] > 0], solve, limits)
+    return found[1] if found else None
+
+
 def least_shortfalls_first(
-    problem: Problem, totals: np.ndarray, solve: Solve, limits: Limits
+    problem: Problem, totals: np.ndarray, solve: Solve, limits: Limits, known: Solution | None = None
 ) -> tuple[Problem, Solution] | None:
     """The best solution, and the problem with each shortfall held to its least.
 
     `totals` are the columns of the kinds of shortfall, from the first to be given up. Each kind is a solve of
-    its own, so no penalty enters the profit or its gap.
+    its own, so no penalty enters the profit or its gap. `known` is a feasible solution to start from.
     """
     # Half the time goes to the shortfalls, so that the profit is always optimised too.
     shortfall_limits = limits.share(0.5)
     upper = problem.upper.copy()
     upper[totals] = 0.0
 
+    def best_start(stage: Problem, last: Solution | None) -> Solution | None:
+        starts = [
+            each for each in (last, known) if each and (each.x[totals] <= stage.upper[totals] + 1e-9).all()
+        ]
+        best = max(starts, key=lambda each: stage.objective(each.x), default=last)
+        return best and replace(best, objective=stage.objective(best.x), bound=np.inf)
+
     def minimise(total: int, start: Solution | None) -> Solution | None:
         upper[total] = np.inf
         profit = -1.0 * problem.mask(np.array(total))
         stage = replace(problem, profit=profit, offset=0.0, upper=upper.copy())
-        return solve(stage, shortfall_limits, start and replace(start, bound=np.inf))
+        return solve(stage, shortfall_limits, best_start(stage, start))
 
     # Allow one more kind at a time, until there is a schedule.
     allowed: list[int] = []
@@ -54,6 +73,7 @@ def least_shortfalls_first(
         upper[total] = least + SHORTFALL_SLACK if least > SHORTFALL_SLACK / 100 else least
 
     eased = replace(problem, upper=upper)
-    start = replace(found, objective=eased.objective(found.x), bound=np.inf)
+    start = best_start(eased, found)
     best = solve(eased, limits, start) or start
+    assert best
     return eased, replace(best, timed_out=timed_out or best.timed_out)

@@ -7,6 +7,7 @@ import numpy as np
 from simulator.errors import RunError
 from simulator.hydro.system import HM3_PER_M3S_HOUR
 from simulator.planning.dynamic_programme import applies_to, solve_by_programme
+from simulator.planning.head.iteration import solve_on_continuous_head, start_along_levels
 from simulator.planning.milp.formulation import WindowMilp, formulate
 from simulator.planning.shortfalls import SHORTFALL_SLACK, least_shortfalls_first
 from simulator.planning.solver.highs import Limits, Solution, relative_gap
@@ -14,6 +15,10 @@ from simulator.planning.terminal import Terminal, WaterValue
 from simulator.planning.window import Window
 
 Solved = tuple[WindowMilp, Solution]
+
+NODES_AT_GIVEN_HEADS = 50
+NODES_WITH_LEVELS = 1000
+START_GAP = 0.002
 
 
 def solve_window(window: Window, limits: Limits) -> Solved:
@@ -30,14 +35,25 @@ def _keeping_everything(window: Window, limits: Limits) -> Solved | None:
     milp = formulate(window, allows_shortfall=False)
     if milp is None:
         return None
+    if window.system.has_continuous_head:
+        return solve_on_continuous_head(milp, limits.with_default_nodes(NODES_AT_GIVEN_HEADS))
     solution = None
     if applies_to(milp):
         solution, is_infeasible = solve_by_programme(milp, limits.share(0.5))
         if is_infeasible:
             return None
+    solution = solution or _start(milp, limits)
     if solution is None or relative_gap(milp.problem, solution) > limits.gap:
-        solution = milp.solve(milp.problem, limits, solution)
+        solution = milp.solve(milp.problem, limits.with_default_nodes(NODES_WITH_LEVELS), solution)
     return (milp, solution) if solution else None
+
+
+def _start(milp: WindowMilp, limits: Limits) -> Solution | None:
+    """On head levels, branch and bound by itself can take minutes to find a fair schedule."""
+    if not milp.structure.edges:
+        return None
+    few_nodes = replace(limits.share(0.7), gap=max(limits.gap, START_GAP), nodes=NODES_AT_GIVEN_HEADS)
+    return start_along_levels(milp, few_nodes)
 
 
 def _with_nearest_target(window: Window, limits: Limits) -> Solved | None:
@@ -52,7 +68,7 @@ def _with_nearest_target(window: Window, limits: Limits) -> Solved | None:
         for index, reservoir in enumerate(window.system.reservoirs)
         if targets_hm3.get(reservoir.name, -np.inf) > reservoir.min_hm3
     ]
-    if len(targeted) != 1:
+    if len(targeted) != 1 or window.system.has_continuous_head:
         return None
     name = window.system.reservoirs[targeted[0]].name
     filling = _paid_only_for_filling(window, name)
@@ -87,7 +103,11 @@ def _with_shortfalls(window: Window, limits: Limits) -> Solved | None:
     milp = formulate(window, allows_shortfall=True)
     if milp is None:
         return None
-    found = least_shortfalls_first(milp.problem, milp.columns["shortfall"], milp.solve, limits)
+    if window.system.has_continuous_head:
+        return solve_on_continuous_head(milp, limits.with_default_nodes(NODES_AT_GIVEN_HEADS))
+    start = _start(milp, limits.share(0.5))
+    limits = limits.with_default_nodes(NODES_WITH_LEVELS)
+    found = least_shortfalls_first(milp.problem, milp.columns["shortfall"], milp.solve, limits, start)
     if found is None:
         return None
     eased, solution = found
@@ -101,6 +121,11 @@ def _with_least_release(milp: WindowMilp, solution: Solution, limits: Limits) ->
         return solution
     earns_or_costs = milp.problem.profit != 0
     is_held = earns_or_costs | milp.problem.mask(milp.columns["count"], milp.columns["weight"])
+    # The heads at which units run must stay, and so must what is given up.
+    is_held[milp.columns["shortfall"]] = True
+    if milp.structure.system.has_continuous_head:
+        is_running = solution.x[milp.columns["count"]] @ milp.structure.zones_by_group > 0.5
+        is_held[milp.columns["head_change"][is_running]] = True
     # An early release costs a little more, which keeps the water longest.
     thrift = np.zeros(len(is_held))
     thrift[release] = -np.linspace(1.01, 1.0, len(release))[:, None]

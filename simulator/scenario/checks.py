@@ -93,7 +93,7 @@ def _size_problems(scenario: Scenario) -> Iterator[Problem]:
 
 def _breakpoints(group: UnitGroup) -> int:
     if group.physics:
-        return group.physics.levels * group.physics.breakpoints
+        return (group.physics.levels or 1) * group.physics.breakpoints
     if group.nameplate:
-        return group.nameplate.levels * 4
+        return (group.nameplate.levels or 1) * 4
     return sum(len(level.power_mw or ()) + len(level.pump_mw or ()) for level in group.levels or ())

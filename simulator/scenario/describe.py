@@ -37,11 +37,14 @@ def describe_study(study: Study) -> Iterator[str]:
         yield f"  {reservoir.name}: {span}, opening at {reservoir.initial_hm3:g}"
     yield "Units"
     for group in system.groups:
-        heads = _range([level.head_m for level in group.levels])
         name = f"{system.plants[group.plant].name}.{group.name} × {len(group.units)}"
-        yield f"  {name}: head {heads} m in {len(group.levels)} level{'s' * (len(group.levels) > 1)}"
+        if group.head_span_m:
+            yield f"  {name}: head {_range(list(group.head_span_m))} m, continuous"
+        else:
+            heads = _range([level.head_m for level in group.levels])
+            yield f"  {name}: head {heads} m in {len(group.levels)} level{'s' * (len(group.levels) > 1)}"
         for mode in RUNNING_MODES:
-            if curves := [curve for level in group.levels for curve in level.curves(mode)]:
+            if curves := group.all_curves(mode):
                 power = _range([mw for curve in curves for mw in curve.power_mw])
                 flow = _range([m3s for curve in curves for m3s in curve.flow_m3s])
                 yield f"    {mode.name.lower()} {power} MW at {flow} m³/s"

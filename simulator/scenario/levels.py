@@ -7,12 +7,13 @@ import numpy as np
 
 from simulator import limits
 from simulator.hydro.curves import Curve, Level, without_zones
-from simulator.hydro.physics import Hydraulics, PiecewiseLinear, hydraulic_mw, volumes_at
+from simulator.hydro.physics import Efficiency, Hydraulics, PiecewiseLinear, hydraulic_mw, volumes_at
 from simulator.scenario.schema.curves import Nameplate, Physics
 from simulator.scenario.schema.plants import UnitGroup
 from simulator.scenario.schema.reservoirs import Reservoir
 
-DEFAULT_MIN_LOAD = 0.4
+SAMPLED_LEVELS = 5
+"""How many levels stand for a continuous head where a rough picture is enough."""
 RIVER = Reservoir.model_construct(min_hm3=0.0, max_hm3=0.0, initial_hm3=0.0)
 
 Built = tuple[tuple[Level, ...], tuple[float, ...], Hydraulics | None]
@@ -67,18 +68,19 @@ def _from_nameplate(plate: Nameplate, upper: Reservoir, lower: Reservoir) -> Bui
     hydraulics = Hydraulics(
         PiecewiseLinear((upper.min_hm3, upper.max_hm3), (least_m + lower_span_m, most_m)),
         PiecewiseLinear((lower.min_hm3, lower.max_hm3), (0.0, lower_span_m)),
-        PiecewiseLinear((0.0, rated_m3s), (plate.turbine_efficiency,) * 2),
+        Efficiency((0.0, rated_m3s), ((plate.turbine_efficiency,) * 2,)),
         plate.pump_efficiency,
     )
-    min_mw = plate.min_mw or DEFAULT_MIN_LOAD * plate.rated_mw
 
     def curves(head_m: float) -> tuple[Curve | None, Curve | None]:
         return (
-            hydraulics.turbine_curve(head_m, 2, min_mw, plate.rated_mw),
+            hydraulics.turbine_curve(head_m, 2, plate.least_mw, plate.rated_mw),
             hydraulics.pump_curve_by_power(head_m, np.array(plate.pump_mw or (plate.rated_mw,))),
         )
 
-    return _banded(hydraulics, curves, plate.levels if most_m > least_m else 1, upper, lower)
+    return _banded(
+        hydraulics, curves, (plate.levels or SAMPLED_LEVELS) if most_m > least_m else 1, upper, lower
+    )
 
 
 def _from_physics(physics: Physics, upper: Reservoir, lower: Reservoir) -> Built:
@@ -93,7 +95,9 @@ def _from_physics(physics: Physics, upper: Reservoir, lower: Reservoir) -> Built
     hydraulics = Hydraulics(
         surface(upper),
         surface(lower),
-        PiecewiseLinear(physics.discharge_m3s or (0.0,), physics.efficiency or (1.0,)),
+        Efficiency(
+            physics.discharge_m3s or (0.0,), physics.efficiency_rows, physics.efficiency_head_m or (0.0,)
+        ),
         physics.pump_efficiency,
         physics.head_loss_m_per_m3s2,
         PiecewiseLinear(physics.pump_m3s, physics.pump_mw) if physics.pump_mw and physics.pump_m3s else None,
@@ -112,7 +116,7 @@ def _from_physics(physics: Physics, upper: Reservoir, lower: Reservoir) -> Built
             pump = hydraulics.pump_curve_by_flow(head_m, spread(physics.pump_m3s))
         return hydraulics.turbine_curve(head_m, physics.breakpoints, 0.0, physics.max_mw or np.inf), pump
 
-    return _banded(hydraulics, curves, physics.levels, upper, lower)
+    return _banded(hydraulics, curves, physics.levels or SAMPLED_LEVELS, upper, lower)
 
 
 def _banded(

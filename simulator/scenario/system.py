@@ -5,10 +5,11 @@ from collections.abc import Iterator
 from simulator.hydro.curves import Mode
 from simulator.hydro.physics import hydraulic_mw
 from simulator.hydro.state import State, UnitState
-from simulator.hydro.system import Group, Plant, Reserves, Reservoir, System
+from simulator.hydro.system import Group, Penstock, Plant, Reserves, Reservoir, System
 from simulator.scenario.checks import unit_groups
 from simulator.scenario.keys import dotted
 from simulator.scenario.levels import build_levels
+from simulator.scenario.ranges import with_ranges
 from simulator.scenario.schema.root import Scenario
 
 
@@ -35,7 +36,8 @@ def build_system(scenario: Scenario) -> System:
         offer.max_up_mw if offer.up_price else 0.0,
         offer.max_down_mw if offer.down_price else 0.0,
     )
-    return System(reservoirs, plants, _groups(scenario, position), reserves or None)
+    system = System(reservoirs, plants, _groups(scenario, position), reserves or None)
+    return with_ranges(system, [keys for _, keys in unit_groups(scenario)])
 
 
 def _groups(scenario: Scenario, position: dict[str | None, int]) -> tuple[Group, ...]:
@@ -43,6 +45,7 @@ def _groups(scenario: Scenario, position: dict[str | None, int]) -> tuple[Group,
     for key, keys in unit_groups(scenario):
         upper, lower = scenario.reservoirs[keys.upper], scenario.reservoirs.get(keys.lower or "")
         levels, edges_hm3, hydraulics = build_levels(keys, upper, lower)
+        shared = scenario.plants[str(key[1])].penstocks
         first_unit = groups[-1].units.stop if groups else 0
         group = Group(
             name=str(key[3]),
@@ -61,6 +64,7 @@ def _groups(scenario: Scenario, position: dict[str | None, int]) -> tuple[Group,
             min_up_hours=keys.min_up_hours,
             min_down_hours=keys.min_down_hours,
             hydraulics=hydraulics,
+            penstocks=tuple(Penstock(name, shared[name].head_loss_m_per_m3s2) for name in keys.penstock),
         )
         groups.append(group)
     return tuple(groups)

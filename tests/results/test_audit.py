@@ -132,7 +132,7 @@ def test_a_run_that_ignored_a_rule_of_its_scenario_is_caught(cycle, rule, findin
         (3, {"outflow_shortfall": 1}, "withheld from a reservoir that has water"),
         (6, {"available": 0}, "an unavailable unit runs"),
         (6, {"reserve_up": 1}, "exceeds headroom"),
-        (6, {"head": 120}, "not that of the volume difference"),
+        (6, {"head": 120}, "not that of the volumes"),
     ],
 )
 def test_an_impossible_step_is_named_with_its_time(cycle, step, changes, finding):

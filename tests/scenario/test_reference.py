@@ -32,7 +32,7 @@ def test_every_key_has_a_meaning():
 
 @pytest.mark.parametrize(
     "path",
-    [*sorted(FOLDER.glob("*.toml")), TINY, TINY.parent / "storage/version_1/scenario.toml"],
+    [*sorted(FOLDER.glob("*.toml")), TINY, TINY.parent / "results/version_1/scenario.toml"],
     ids=lambda path: path.stem,
 )
 def test_the_schema_accepts_whole_scenarios(path):

@@ -6,6 +6,7 @@ import pyomo.environ as pyo
 
 from simulator.planning.milp import (
     commitment,
+    continuous_head,
     head_levels,
     lower_gates,
     market,
@@ -24,6 +25,8 @@ FAMILIES = (
     units.exclusivity,
     head_levels.one_level,
     head_levels.level_of_the_volumes,
+    continuous_head.moving_head,
+    continuous_head.penstock_losses,
     water.water_balance,
     water.limits,
     water.overflow,
@@ -48,6 +51,7 @@ FAMILIES = (
 PARAMETERS = (
     units.parameters,
     head_levels.parameters,
+    continuous_head.parameters,
     water.parameters,
     window_end.parameters,
     lower_gates.parameters,

@@ -1,7 +1,7 @@
 """The model's shared variables, and the sums that its constraint families are written in."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pyomo.environ as pyo
@@ -42,6 +42,8 @@ class Model:
         self.spill = self.variable("spill", steps, reservoirs)
         self.release = self.variable("release", steps, reservoirs)
         self.unmet = self.variable("unmet", steps, reservoirs)
+        if self.system.has_continuous_head:
+            self.head_change = self.variable("head_change", steps, len(self.system.groups), within=pyo.Reals)
 
     def has(self, parameter: str) -> bool:
         """An optional family is built only for windows that give its parameters."""
@@ -99,11 +101,11 @@ class Model:
 
     def power(self, step: int, zones: Iterable[int]) -> Expression:
         """The MW of the units in some zones: Σ weight · the breakpoint's power, (16) and (20)."""
-        return sum(self._weighted(step, zone, self.structure.zones[zone].curve.power_mw) for zone in zones)
+        return sum(self._weighted(step, zone, "mw") for zone in zones)
 
     def flow(self, step: int, zones: Iterable[int]) -> Expression:
         """The m³/s of the units in some zones: Σ weight · the breakpoint's flow, (17) and (21)."""
-        return sum(self._weighted(step, zone, self.structure.zones[zone].curve.flow_m3s) for zone in zones)
+        return sum(self._weighted(step, zone, "m3s") for zone in zones)
 
     def net_power(self, step: int, plant: int) -> Expression:
         """A plant's generation less its pumping, in MW."""
@@ -112,16 +114,36 @@ class Model:
 
     def least_power(self, step: int, zones: Iterable[int]) -> Expression:
         """The MW of the running units, were each at the bottom of its zone."""
-        return sum(self.structure.zones[zone].curve.power_mw[0] * self.count[step, zone] for zone in zones)
+        return sum(self._at_an_end(step, zone, "least") for zone in zones)
 
     def most_power(self, step: int, zones: Iterable[int]) -> Expression:
         """The MW of the running units, were each at the top of its zone."""
-        return sum(self.structure.zones[zone].curve.power_mw[-1] * self.count[step, zone] for zone in zones)
+        return sum(self._at_an_end(step, zone, "most") for zone in zones)
 
-    def _weighted(self, step: int, zone: int, values: tuple[float, ...]) -> Expression:
+    def _weighted(self, step: int, zone: int, unit: Literal["mw", "m3s"]) -> Expression:
         """Units without a weight stand on the first breakpoint, which keeps (18) too."""
-        first, *further = values
-        total = first * self.count[step, zone]
-        for value, point in zip(further, self.structure.points[zone], strict=True):
-            total += (value - first) * self.weight[step, point]
-        return total
+        curve, points = self.structure.zones[zone].curve, self.structure.points[zone]
+        if self.structure.zones[zone].operating_range:
+            first = getattr(self.param, f"first_{unit}")[step, zone]
+            extras = [getattr(self.param, f"extra_{unit}")[step, point] for point in points]
+            by_head = self._by_head(step, zone, unit)
+        else:
+            first, *further = curve.power_mw if unit == "mw" else curve.flow_m3s
+            extras = [value - first for value in further]
+            by_head = 0
+        by_weights = sum(
+            extra * self.weight[step, point] for extra, point in zip(extras, points, strict=True)
+        )
+        return first * self.count[step, zone] + by_weights + by_head
+
+    def _at_an_end(self, step: int, zone: int, end: Literal["least", "most"]) -> Expression:
+        if self.structure.zones[zone].operating_range:
+            end_mw = getattr(self.param, f"{end}_mw")[step, zone]
+            return end_mw * self.count[step, zone] + self._by_head(step, zone, f"{end}_mw")
+        powers_mw = self.structure.zones[zone].curve.power_mw
+        return powers_mw[0 if end == "least" else -1] * self.count[step, zone]
+
+    def _by_head(self, step: int, zone: int, quantity: str) -> Expression:
+        """What a zone's quantity gains, to first order, where the head is not the assumed one."""
+        group = int(self.structure.group_of_zone[zone])
+        return getattr(self.param, f"{quantity}_per_m")[step, zone] * self.head_change[step, group]

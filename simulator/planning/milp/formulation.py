@@ -44,13 +44,19 @@ def formulate(window: Window, allows_shortfall: bool) -> WindowMilp | None:
     bounds = window_bounds(window, allows_shortfall)
     if bounds.is_empty:
         return None
-    structure = structure_of(window, bounds, allows_shortfall)
+    structure = _first_of_its_kind(structure_of(window, bounds, allows_shortfall))
     parameters: Parameters = {}
     for parameters_of in PARAMETERS:
         parameters |= parameters_of(window, structure, bounds)
     sizes = tuple((name, values.shape) for name, values in parameters.items())
     template = template_for(structure, sizes)
     return WindowMilp(window, structure, parameters, template, template.problem(parameters))
+
+
+@lru_cache(maxsize=128)
+def _first_of_its_kind(structure: ModelStructure) -> ModelStructure:
+    """An equal structure that has worked out its zones already."""
+    return structure
 
 
 @lru_cache(maxsize=128)

@@ -1,6 +1,7 @@
 """What decides which variables and constraints a window's MILP has."""
 
 from bisect import bisect_left, bisect_right
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate, pairwise
@@ -8,6 +9,7 @@ from itertools import accumulate, pairwise
 import numpy as np
 
 from simulator.hydro.curves import RUNNING_MODES, Curve
+from simulator.hydro.operating_range import OperatingRange
 from simulator.hydro.system import HM3_PER_M3S_HOUR, Group, System
 from simulator.hydro.volume_bounds import ROUNDING, VolumeBounds
 from simulator.planning.window import Fleet, Window
@@ -24,6 +26,8 @@ class OperatingZone:
     mode: int
     level: int
     curve: Curve
+    """With continuous head, that at the greatest head. The window's own curves are then parameters."""
+    operating_range: OperatingRange | None = None
 
 
 @dataclass(frozen=True)
@@ -49,13 +53,38 @@ class ModelStructure:
 
     @cached_property
     def zones(self) -> tuple[OperatingZone, ...]:
-        return tuple(
-            OperatingZone(index, mode, level, curve)
-            for index, fleet in enumerate(self.fleets)
-            for mode in RUNNING_MODES
-            for level in self.levels[fleet.group]
-            for curve in self.group_of(index).levels[level].curves(mode)
-        )
+        fleets = range(len(self.fleets))
+        return tuple(zone for fleet in fleets for mode in RUNNING_MODES for zone in self._zones(fleet, mode))
+
+    def _zones(self, fleet: int, mode: int) -> Iterator[OperatingZone]:
+        group = self.group_of(fleet)
+        if group.head_span_m is None:
+            for level in self.levels[self.fleets[fleet].group]:
+                for curve in group.levels[level].curves(mode):
+                    yield OperatingZone(fleet, mode, level, curve)
+            return
+        for each in group.ranges:
+            if each.mode == mode:
+                greatest_head_m = min(group.head_span_m[1], each.most_head_m)
+                yield OperatingZone(fleet, mode, 0, each.curve_at(greatest_head_m), each)
+
+    @cached_property
+    def mode_of_zone(self) -> np.ndarray:
+        return np.array([zone.mode for zone in self.zones], int)
+
+    @cached_property
+    def group_of_zone(self) -> np.ndarray:
+        return np.array([self.fleets[zone.fleet].group for zone in self.zones], int)
+
+    @cached_property
+    def zones_by_group(self) -> np.ndarray:
+        """By zone and group, 1 where they belong together. A product with it sums zones by group."""
+        return np.equal.outer(self.group_of_zone, range(len(self.system.groups))).astype(float)
+
+    @cached_property
+    def zone_of_point(self) -> np.ndarray:
+        """Likewise by further breakpoint and zone."""
+        return np.repeat(np.eye(len(self.zones)), [len(points) for points in self.points], axis=0)
 
     @cached_property
     def points(self) -> tuple[range, ...]:
@@ -106,6 +135,8 @@ def difference_bounds(bounds: VolumeBounds, group: Group) -> tuple[np.ndarray, n
 
 
 def _levels_in_reach(window: Window, bounds: VolumeBounds, group: Group) -> range:
+    if group.has_continuous_head:
+        return range(1)
     opening_hm3 = group.volume_difference_hm3(window.opening_hm3)
     least, most = difference_bounds(bounds, group)
     least_hm3 = opening_hm3 + (least.min() - ROUNDING) * HM3_PER_M3S_HOUR

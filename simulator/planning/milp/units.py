@@ -44,8 +44,9 @@ def on_curve(m: Model) -> Rows:
     """
     point_count = sum(map(len, m.structure.points))
     past = m.variable("past", len(m.steps), point_count, within=pyo.NonNegativeIntegers)
-    for points in m.structure.points:
-        for point in points[:-1]:
+    for zone, points in zip(m.structure.zones, m.structure.points, strict=True):
+        # With continuous head the units of a zone share its flow equally, and are settled onto their curve.
+        for point in () if zone.operating_range else points[:-1]:
             for t in m.steps:
                 weight_beyond = sum(m.weight[t, further] for further in range(point + 1, points.stop))
                 yield weight_beyond <= past[t, point]

@@ -26,13 +26,17 @@ class Limits:
     """When a search may stop: at a relative gap, after a count of nodes, or as a backstop by the clock."""
 
     gap: float = 0.0
-    nodes: int = 2**31 - 1
+    nodes: int | None = None
     deadline: float = math.inf
     """On the clock of `time.monotonic`."""
 
     @property
     def seconds_left(self) -> float:
         return self.deadline - time.monotonic()
+
+    def with_default_nodes(self, nodes: int) -> "Limits":
+        """Unless there is a limit already, or a gap of zero asks for the proven optimum."""
+        return self if self.nodes or not self.gap else replace(self, nodes=nodes)
 
     def share(self, fraction: float) -> "Limits":
         """With a fraction of the time that is left."""
@@ -45,6 +49,8 @@ class Solution:
     objective: float
     bound: float
     timed_out: bool = False
+    duals: np.ndarray | None = None
+    """Of a linear programme."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,9 +73,10 @@ def relative_gap(problem: Problem, solution: Solution) -> float:
 
 def solve_milp(problem: Problem, limits: Limits, start: np.ndarray | None = None) -> Solution | None:
     """None if the problem is infeasible. Past its limits the search goes on only until it has a solution."""
-    simple = problem.simplified()
-    if simple is None:
+    simplified = problem.simplified()
+    if simplified is None:
         return None
+    simple, _ = simplified
     is_open = simple.lower < simple.upper
     if not simple.integer[is_open].any():
         linear = solve_linear(simple)
@@ -80,7 +87,11 @@ def solve_milp(problem: Problem, limits: Limits, start: np.ndarray | None = None
         "mip_rel_gap": limits.gap,
         "mip_abs_gap": max(limits.gap, 1e-9) * smallest_objective(problem) * scale,
     }
-    within_limits: Options = {"time_limit": max(limits.seconds_left, 1e-3), "mip_max_nodes": limits.nodes}
+    within_limits: Options = {
+        "time_limit": max(limits.seconds_left, 1e-3),
+    }
+    if limits.nodes:
+        within_limits["mip_max_nodes"] = limits.nodes
     first_found: Options = {"mip_max_improving_sols": 1}
     for stopping in (within_limits, first_found):
         highs = _run(simple, scale, gaps | stopping, start)
@@ -91,6 +102,20 @@ def solve_milp(problem: Problem, limits: Limits, start: np.ndarray | None = None
             timed_out = highs.getModelStatus() != Status.kOptimal and limits.seconds_left <= 0
             return Solution(x, simple.objective(x), highs.getInfo().mip_dual_bound / scale, timed_out)
     raise _stopped(highs)
+
+
+def solve_relaxation(problem: Problem) -> Solution | None:
+    """Like `solve_linear`, but faster where many rows only bound a column. Those get a dual of zero."""
+    simplified = problem.relaxed().simplified()
+    if simplified is None:
+        return None
+    simple, is_kept = simplified
+    linear = solve_linear(simple)
+    if linear is None:
+        return None
+    duals = np.zeros(len(is_kept))
+    duals[is_kept] = linear.duals
+    return Solution(linear.x, linear.objective, linear.objective, duals=duals)
 
 
 def solve_linear(problem: Problem) -> LinearSolution | None:

@@ -28,6 +28,16 @@ class Problem:
         """The value of each row at x."""
         return np.bincount(self.rows, self.values * x[self.cols], len(self.row_lower))
 
+    def violation(self, x: np.ndarray) -> float:
+        """By how much x breaks the row or the bound that it breaks most."""
+        activity = self.activity(x)
+        excesses = (self.row_lower - activity, activity - self.row_upper, self.lower - x, x - self.upper)
+        return max(float(excess.max(initial=0.0)) for excess in excesses)
+
+    def reduced_profit(self, duals: np.ndarray) -> np.ndarray:
+        """By column, what one more of it would earn, with the rows that it uses priced at their duals."""
+        return self.profit - np.bincount(self.cols, self.values * duals[self.rows], len(self.profit))
+
     def mask(self, *columns: np.ndarray) -> np.ndarray:
         """True at the given positions of columns."""
         is_given = np.zeros(len(self.lower), bool)
@@ -42,6 +52,24 @@ class Problem:
     def fixed(self, columns: np.ndarray, x: np.ndarray) -> "Problem":
         """With the columns of a mask held at their values in x."""
         return replace(self, lower=np.where(columns, x, self.lower), upper=np.where(columns, x, self.upper))
+
+    def within(
+        self, positions: np.ndarray, lower: np.ndarray | float, upper: np.ndarray | float
+    ) -> "Problem":
+        """With the bounds of some columns narrowed."""
+        new_lower, new_upper = self.lower.copy(), self.upper.copy()
+        new_lower[positions] = np.maximum(new_lower[positions], lower)
+        new_upper[positions] = np.minimum(new_upper[positions], upper)
+        return replace(self, lower=new_lower, upper=new_upper)
+
+    def zero_at(self, positions: np.ndarray) -> "Problem":
+        return self.within(positions, 0.0, 0.0)
+
+    def ignoring(self, rows: slice) -> "Problem":
+        """With some rows left unbounded. They keep their places, and so do the others."""
+        row_lower, row_upper = self.row_lower.copy(), self.row_upper.copy()
+        row_lower[rows], row_upper[rows] = -np.inf, np.inf
+        return replace(self, row_lower=row_lower, row_upper=row_upper)
 
     def without(self, columns: np.ndarray) -> "Problem":
         """A relaxation: the columns of a mask, which must earn nothing, are gone with all their rows."""
@@ -74,8 +102,11 @@ class Problem:
         upper = np.where(self.integer, np.floor(upper + FEASIBILITY), upper)
         return lower, upper
 
-    def simplified(self) -> "Problem | None":
-        """With the rows that hold one open column turned into bounds. None if that shows it infeasible."""
+    def simplified(self) -> "tuple[Problem, np.ndarray] | None":
+        """With the rows that hold one open column turned into bounds, and a mask of the rows that stay.
+
+        None if that shows it infeasible.
+        """
         is_open = self.lower < self.upper
         open_entries = is_open[self.cols]
         open_in_row = np.bincount(self.rows[open_entries], minlength=len(self.row_lower))
@@ -90,8 +121,9 @@ class Problem:
         if (lower > upper + FEASIBILITY).any():
             return None
         lower = np.minimum(lower, upper)
-        simple = self.with_rows(open_in_row > 1)
+        is_kept = (open_in_row > 1) & (np.isfinite(self.row_lower) | np.isfinite(self.row_upper))
+        simple = self.with_rows(is_kept)
         # An integer that nothing depends on would make a MILP of a linear programme.
         is_in_no_row = np.bincount(simple.cols, minlength=len(lower)) == 0
         is_idle = self.integer & is_in_no_row & (self.profit == 0)
-        return replace(simple, lower=lower, upper=np.where(is_idle, lower, upper))
+        return replace(simple, lower=lower, upper=np.where(is_idle, lower, upper)), is_kept

@@ -1,31 +1,22 @@
 """Compile a Pyomo model once, and fill in each window's parameters with NumPy.
 
-The parameters are variables under `model.param`. A parameter times a decision is then a quadratic term, so
-Pyomo's own standard form says which parameter goes where in the matrix.
+The parameters are variables under `model.param`, so that each row can be multiplied out into terms that say
+which parameters go where in the matrix.
 """
 
 import math
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from itertools import zip_longest
+from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
-from pyomo.repn import generate_standard_repn
 
 from simulator.planning.solver.problem import Problem
+from simulator.planning.solver.terms import NONE, terms_of
 
-NONE = -1
-"""The column of a term without a decision, and the parameter of a term without one."""
 SMALLEST_ENTRY = 1e-9
 """HiGHS ignores smaller ones."""
-
-
-class Term(NamedTuple):
-    """factor · parameter · decision."""
-
-    column: int
-    parameter: int
-    factor: float
 
 
 class Template:
@@ -51,16 +42,19 @@ class Template:
 
         # The objective is handled as one more row.
         bodies = [*(row.body for row in constraints), model.profit.expr]
-        terms_by_row = [_terms(body, column_of, parameter_of) for body in bodies]
-        terms = [term for row_terms in terms_by_row for term in row_terms]
+        terms_by_row = [terms_of(body, column_of, parameter_of) for body in bodies]
         term_rows = np.repeat(np.arange(len(bodies)), [len(row_terms) for row_terms in terms_by_row])
-        term_columns = [term.column for term in terms]
-        self._term_parameter = np.array([term.parameter for term in terms])
-        self._term_factor = np.array([term.factor for term in terms])
+        terms = [term for row_terms in terms_by_row for term in row_terms]
+        term_columns, term_parameters, term_factors = zip(*terms, strict=True)
+        self._term_factor = np.array(term_factors, float)
+        # One line for each term's first parameter, one for its second, and so on.
+        self._term_parameters = np.array(list(zip_longest(*term_parameters, fillvalue=NONE)), int)
         # Several terms may add up in one cell of the matrix.
-        cells, term_cell = np.unique(np.column_stack([term_rows, term_columns]), axis=0, return_inverse=True)
+        row_width = len(variables) + 1
+        cells, term_cell = np.unique(term_rows * row_width + np.array(term_columns) + 1, return_inverse=True)
         self._term_cell = term_cell.ravel()
-        self._cell_row, self._cell_column = cells.T.astype(np.int32)
+        self._cell_row, self._cell_column = np.array(np.divmod(cells, row_width), np.int32)
+        self._cell_column -= 1
 
         # Variables that appear nowhere exist only to keep the arrays rectangular.
         is_unused = ~np.isin(np.arange(len(variables)), self._cell_column)
@@ -72,7 +66,8 @@ class Template:
         if not np.isfinite(numbers).all():
             names = [name for name in self._parameter_names if not np.isfinite(parameters[name]).all()]
             raise ValueError(f"not finite: {names}")
-        cell_value = np.bincount(self._term_cell, self._term_factor * numbers[self._term_parameter])
+        term_value = self._term_factor * numbers[self._term_parameters].prod(axis=0)
+        cell_value = np.bincount(self._term_cell, term_value)
 
         row_count = len(self._row_lower)
         is_constant = self._cell_column == NONE
@@ -114,16 +109,3 @@ def _positions(block: Any) -> tuple[dict[str, np.ndarray], dict[int, int]]:
         by_id |= {id(member): int(positions[index]) for index, member in variable.items()}
         first += positions.size
     return by_name, by_id
-
-
-def _terms(body: Any, column_of: dict[int, int], parameter_of: dict[int, int]) -> list[Term]:
-    form = generate_standard_repn(body, quadratic=True)
-    if form.nonlinear_expr is not None:
-        raise TypeError(f"a term may hold one decision and one parameter at most: {form.nonlinear_expr}")
-    terms = [Term(NONE, NONE, form.constant)]
-    for variable, factor in zip(form.linear_vars, form.linear_coefs, strict=True):
-        terms.append(Term(column_of.get(id(variable), NONE), parameter_of.get(id(variable), NONE), factor))
-    for pair, factor in zip(form.quadratic_vars, form.quadratic_coefs, strict=True):
-        decision, parameter = pair if id(pair[0]) in column_of else reversed(pair)
-        terms.append(Term(column_of[id(decision)], parameter_of[id(parameter)], factor))
-    return terms

@@ -1,11 +1,13 @@
 """Where on their curves the units ran (the paper's Fig. 2)."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 from plotly.colors import sample_colorscale
 
-from simulator.hydro.curves import RUNNING_MODES, Mode
+from simulator.hydro.curves import RUNNING_MODES, Curve, Mode
 from simulator.hydro.system import Group
 from simulator.report import style
 from simulator.report.blocks import Chart, Section
@@ -13,6 +15,7 @@ from simulator.report.run.view import RunView
 
 BINS = 40
 LEGEND_LEVELS = 12
+DRAWN_HEADS = 5
 WORDING = {
     Mode.GENERATING: ("generating", "generation", "discharge", "Discharge"),
     Mode.PUMPING: ("pumping", "pumping", "pump_flow", "Pumped flow"),
@@ -24,6 +27,10 @@ def curves_section(view: RunView) -> Section:
         "Lines and crosses show where one unit can run at each head. Circles show where the units did run; "
         "the larger, the longer. Points that lie close together share a circle."
     )
+    if view.system.has_continuous_head:
+        text += " A continuous head is shown in the colour of the nearest one drawn."
+    if view.system.penstocks:
+        text += " The lines leave out the losses of shared penstocks."
     return Section("Operating points", text, [view.per_plant(_charts)])
 
 
@@ -45,22 +52,39 @@ def operating_points(view: RunView, group: Group, mode: Mode) -> pd.DataFrame:
     _, power, flow, _ = WORDING[mode]
     names = {"head_m": "head", "power_mw": power, "flow_m3s": flow}
     points = pd.DataFrame({column: view[name][:, group.units].ravel() for column, name in names.items()})
+    if group.has_continuous_head:
+        drawn_m = np.array(_drawn_heads_m(view, group))
+        points["head_m"] = drawn_m[np.abs(points[["head_m"]].to_numpy() - drawn_m).argmin(axis=1)]
     held = points[points["power_mw"] > 0].value_counts().reset_index()
     span_mw = max(held["power_mw"].max() - held["power_mw"].min(), 1.0)
     bins = held.groupby([held["head_m"].to_numpy(), np.round(held["power_mw"].to_numpy() * BINS / span_mw)])
     return bins.first().assign(hours=view.step_hours * bins["count"].sum())
 
 
+def _drawn_heads_m(view: RunView, group: Group) -> list[float]:
+    """Each level, or a few heads across those that a continuous head took."""
+    if not group.has_continuous_head:
+        return sorted({level.head_m for level in group.levels})
+    heads_m = view["head"][:, group.units.start]
+    return sorted(set(np.linspace(heads_m.min(), heads_m.max(), DRAWN_HEADS).round(1).tolist()))
+
+
+def _curves_at(group: Group, head_m: float, mode: Mode) -> Sequence[Curve]:
+    if group.has_continuous_head:
+        return group.curves_at(head_m, mode)
+    return [curve for level in group.levels if level.head_m == head_m for curve in level.curves(mode)]
+
+
 def _figure(view: RunView, group: Group, mode: Mode) -> go.Figure:
     figure = style.figure("Power of one unit (MW)", f"{WORDING[mode][3]} (m³/s)")
     points = operating_points(view, group, mode)
-    heads_m = sorted({level.head_m for level in group.levels})
+    heads_m = _drawn_heads_m(view, group)
     colours = sample_colorscale("Viridis", np.linspace(0.05, 0.8, len(heads_m))[::-1].tolist())
     for head_m, colour in zip(heads_m, colours, strict=True):
         name = f"{head_m:.4g} m"
         family = {"name": name, "legendgroup": f"{head_m}"}
         place = f"Head {name}<br>%{{x:,.1f}} MW, %{{y:,.2f}} m³/s"
-        curves = [curve for level in group.levels if level.head_m == head_m for curve in level.curves(mode)]
+        curves = _curves_at(group, head_m, mode)
         figure.add_scatter(
             x=[mw for curve in curves for mw in (*curve.power_mw, None)],
             y=[m3s for curve in curves for m3s in (*curve.flow_m3s, None)],

@@ -3,7 +3,7 @@
 import xarray as xr
 
 from simulator.errors import InputError
-from simulator.results.audit import inputs, layout, money, units, water
+from simulator.results.audit import curves, inputs, layout, money, units, water
 from simulator.results.audit.evidence import Evidence
 
 LAYOUT = {"Time steps and names": layout.coordinates, "Variables": layout.variables}
@@ -11,8 +11,8 @@ CHECKS = {
     "Inputs": inputs.stated_series,
     "Water balance": water.balance,
     "Limits and overflow": water.limits,
-    "Head levels": units.head_levels,
-    "Points on the curves": units.curves,
+    "Heads": curves.heads,
+    "Points on the curves": curves.operating_points,
     "Exclusivity and changeover": units.exclusivity,
     "Minimum up and down times": units.minimum_times,
     "Outages": units.availability,

@@ -3,68 +3,13 @@
 import numpy as np
 
 from simulator.hydro.curves import RUNNING_MODES, Mode
-from simulator.results.audit.evidence import FLOW_M3S, POWER_MW, WATER_HM3, Evidence, Problems
+from simulator.results.audit.curves import DIMS, POWER_AND_FLOW, curve_ends_mw
+from simulator.results.audit.evidence import POWER_MW, WATER_HM3, Evidence, Problems
 from simulator.scenario.actuals import out_of_maintenance
-
-DIMS = ("time", "unit")
-_VARIABLES = {Mode.GENERATING: ("generation", "discharge"), Mode.PUMPING: ("pumping", "pump_flow")}
-
-
-def head_levels(e: Evidence) -> Problems:
-    valid = np.zeros(e["head"].shape, bool)
-    for group in e.system.groups:
-        difference_hm3 = e["volume"][:, [group.upper]] - (
-            0 if group.lower is None else e["volume"][:, [group.lower]]
-        )
-        ends_hm3 = [-np.inf, *group.edges_hm3, np.inf]
-        for level, low, high in zip(group.levels, ends_hm3, ends_hm3[1:], strict=False):
-            within = (low - WATER_HM3 <= difference_hm3) & (difference_hm3 <= high + WATER_HM3)
-            valid[:, group.units] |= within & np.isclose(e["head"][:, group.units], level.head_m, rtol=1e-9)
-    yield from e.flag(~valid, DIMS, "the head is not that of the volume difference")
-
-
-def _curve_ends_mw(e: Evidence, mode: Mode) -> tuple[np.ndarray, np.ndarray]:
-    """The least and most power of the curve on which each operating point lies; NaN off every curve."""
-    power_mw, flow_m3s = (e[name] for name in _VARIABLES[mode])
-    least_mw, most_mw = np.full(power_mw.shape, np.nan), np.full(power_mw.shape, np.nan)
-    for group in e.system.groups:
-        own = slice(group.units.start, group.units.stop)
-        for level in group.levels:
-            at_level = np.isclose(e["head"][:, own], level.head_m, rtol=1e-9)
-            for curve in level.curves(mode):
-                on = at_level & (
-                    np.abs(
-                        np.clip(power_mw[:, own], curve.power_mw[0], curve.power_mw[-1]) - power_mw[:, own]
-                    )
-                    <= POWER_MW
-                )
-                on &= (
-                    np.abs(np.interp(power_mw[:, own], curve.power_mw, curve.flow_m3s) - flow_m3s[:, own])
-                    <= FLOW_M3S
-                )
-                least_mw[:, own][on], most_mw[:, own][on] = curve.power_mw[0], curve.power_mw[-1]
-    return least_mw, most_mw
-
-
-def curves(e: Evidence) -> Problems:
-    for mode, (power, flow) in _VARIABLES.items():
-        off_curve = ((e[power] > 0) | (e[flow] > 0)) & np.isnan(_curve_ends_mw(e, mode)[0])
-        yield from e.flag(off_curve, DIMS, f"{power} and {flow} are not a point on the curve")
-    nonlinear_mw = np.full(e["head"].shape, np.nan)
-    for unit, group in enumerate(e.system.unit_groups):
-        if physics := group.hydraulics:
-            lower_hm3 = 0.0 if group.lower is None else e["volume"][:, group.lower]
-            head_m = physics.head_m(e["volume"][:, group.upper], lower_hm3)
-            made_mw = physics.generation_mw(e["discharge"][:, unit], head_m)
-            nonlinear_mw[:, unit] = made_mw - physics.pumping_mw(e["pump_flow"][:, unit], head_m)
-    yield from e.differs("nonlinear_power", nonlinear_mw, POWER_MW, "does not follow from (3) and (4)")
-    off_by_mw = np.abs(e["generation"] - e["pumping"] - nonlinear_mw)
-    percent = 100 * off_by_mw / np.where(nonlinear_mw == 0, np.nan, np.abs(nonlinear_mw))
-    yield from e.differs("power_error", percent, 1e-4, "does not follow from (27)")
 
 
 def exclusivity(e: Evidence) -> Problems:
-    active = {mode: e.by_plant(e[power]) > 0 for mode, (power, _) in _VARIABLES.items()}
+    active = {mode: e.by_plant(e[power]) > 0 for mode, (power, _) in POWER_AND_FLOW.items()}
     dims = ("time", "plant")
     yield from e.flag(
         active[Mode.GENERATING] & active[Mode.PUMPING], dims, "a plant pumps while it generates"
@@ -113,7 +58,7 @@ def reserves(e: Evidence) -> Problems:
     if offer is None:
         yield from e.flag((up_mw > 0) | (down_mw > 0), DIMS, "reserve is held without a reserve market")
         return
-    (least_mw, most_mw), (least_pump_mw, most_pump_mw) = (_curve_ends_mw(e, mode) for mode in RUNNING_MODES)
+    (least_mw, most_mw), (least_pump_mw, most_pump_mw) = (curve_ends_mw(e, mode) for mode in RUNNING_MODES)
     room_up_mw = np.nan_to_num(most_mw - e["generation"]) + np.nan_to_num(e["pumping"] - least_pump_mw)
     room_down_mw = np.nan_to_num(e["generation"] - least_mw) + np.nan_to_num(most_pump_mw - e["pumping"])
     yield from e.flag(

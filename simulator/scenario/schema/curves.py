@@ -2,11 +2,12 @@
 
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, TypeAdapter, ValidatorFunctionWrapHandler, WrapValidator
 
 from simulator import limits
 from simulator.scenario.schema.base import (
     Conflicts,
+    CurveLength,
     Efficiency,
     Elevation,
     FlowPoints,
@@ -21,16 +22,31 @@ from simulator.scenario.schema.base import (
 )
 
 DESCRIPTIONS = ("levels", "nameplate", "physics")
+DEFAULT_MIN_LOAD = 0.4
 
 
-def _listed(given: Any) -> Any:
+def listed(given: Any) -> Any:
     return given if isinstance(given, list | tuple) else [given]
 
 
 def _number_or_list(points: Any) -> BeforeValidator:
-    return BeforeValidator(_listed, json_schema_input_type=float | points)
+    return BeforeValidator(listed, json_schema_input_type=float | points)
 
 
+def _is_chart(efficiency: Any) -> bool:
+    return isinstance(efficiency, list | tuple) and any(isinstance(row, list | tuple) for row in efficiency)
+
+
+def _row_or_chart(given: Any, either: ValidatorFunctionWrapHandler) -> Any:
+    """Validate only the form that was meant, so that a mistake is reported once and at its own place."""
+    return (_CHART if _is_chart(given) else _ROW).validate_python(given)
+
+
+_ROW = TypeAdapter(tuple[Efficiency, ...])
+_CHART = TypeAdapter(tuple[tuple[Efficiency, ...], ...])
+EfficiencyTable = Annotated[
+    tuple[Efficiency, ...] | tuple[tuple[Efficiency, ...], ...], WrapValidator(_row_or_chart)
+]
 PumpPower = Annotated[PowerPoints, _number_or_list(PowerPoints)]
 PumpFlow = Annotated[FlowPoints, _number_or_list(FlowPoints)]
 Difference = Annotated[Number, Field(ge=-limits.VOLUME_HM3, le=limits.VOLUME_HM3)]
@@ -75,8 +91,12 @@ class Nameplate(Table):
     """The pump's power, or `[least, most]` for variable speed. Default: `rated_mw`."""
     pump_efficiency: Efficiency = 0.88
     """From grid to water."""
-    levels: LevelCount = 5
-    """How many head levels to build."""
+    levels: LevelCount | None = None
+    """How many head levels to build, for the paper's model. Default: none; the head is continuous."""
+
+    @property
+    def least_mw(self) -> float:
+        return self.min_mw or DEFAULT_MIN_LOAD * self.rated_mw
 
     def _conflicts(self) -> Conflicts:
         least_m, most_m = self.head_range_m
@@ -93,8 +113,10 @@ class Physics(Table):
 
     discharge_m3s: FlowPoints | None = None
     """Rising flows, from the least to the greatest at which the turbine runs."""
-    efficiency: tuple[Efficiency, ...] | None = None
-    """Efficiency from water to grid at each flow."""
+    efficiency: EfficiencyTable | None = None
+    """Efficiency from water to grid at each flow. With `efficiency_head_m`, one such row for each head."""
+    efficiency_head_m: Annotated[tuple[Head, ...], CurveLength, Rising] | None = None
+    """Rising net heads, for a hill chart. Beyond them the nearest row holds."""
     max_mw: Power | None = None
     """The generator's limit."""
     head_loss_m_per_m3s2: Annotated[Number, Field(ge=0, le=1e6)] = 0.0
@@ -107,12 +129,31 @@ class Physics(Table):
     """The pump's flow, or `[least, most]`; the power follows from the head, unless `pump_mw` gives it."""
     pump_efficiency: Efficiency = 0.88
     """From grid to water."""
-    levels: LevelCount = 5
-    """How many head levels to build."""
+    levels: LevelCount | None = None
+    """How many head levels to build, for the paper's model. Default: none; the head is continuous."""
     breakpoints: Annotated[Whole, Field(ge=2, le=limits.BREAKPOINTS)] = 5
-    """How many points to put on each curve."""
+    """How many points to put on each curve. With continuous head, every tabled flow is one too."""
+
+    @property
+    def efficiency_rows(self) -> tuple[tuple[float, ...], ...]:
+        table: Any = self.efficiency or (1.0,)
+        return table if _is_chart(table) else (table,)
 
     def _conflicts(self) -> Conflicts:
-        yield from paired(self, "discharge_m3s", "efficiency")
+        if _is_chart(self.efficiency) or self.efficiency_head_m:
+            yield from self._hill_chart_conflicts()
+        else:
+            yield from paired(self, "discharge_m3s", "efficiency")
         if self.pump_mw and self.pump_m3s:
             yield from paired(self, "pump_mw", "pump_m3s")
+
+    def _hill_chart_conflicts(self) -> Conflicts:
+        if not _is_chart(self.efficiency):
+            yield "efficiency", "needs one row for each of efficiency_head_m; write [[...], [...]]"
+            return
+        yield from paired(self, "efficiency_head_m", "efficiency")
+        flow_count = len(self.discharge_m3s or ())
+        for number, row in enumerate(self.efficiency_rows, 1):
+            if len(row) != flow_count or not row:
+                counts = f"{len(row)} values but discharge_m3s has {flow_count}"
+                yield "efficiency", f"row {number} has {counts}; give one for each"

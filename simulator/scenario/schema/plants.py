@@ -4,7 +4,7 @@ from contextlib import suppress
 from datetime import date, datetime
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, field_validator
+from pydantic import BeforeValidator, Field, field_validator
 
 from simulator import limits
 from simulator.scenario.schema.base import (
@@ -18,12 +18,15 @@ from simulator.scenario.schema.base import (
     Whole,
     exactly_one,
 )
-from simulator.scenario.schema.curves import DESCRIPTIONS, Level, Nameplate, Physics
+from simulator.scenario.schema.curves import DESCRIPTIONS, Level, Nameplate, Physics, listed
 from simulator.scenario.schema.forecast import DemandForecast
 from simulator.scenario.schema.reservoirs import TravelHours
 from simulator.scenario.schema.series import PowerSeries
 
 UnitNumber = Annotated[Whole, Field(ge=1, le=limits.UNITS_PER_GROUP)]
+PenstockNames = Annotated[
+    tuple[Name, ...], Field(max_length=20), BeforeValidator(listed, json_schema_input_type=str | list[str])
+]
 ZoneEnd = Annotated[Number, Field(ge=0, le=limits.POWER_MW)]
 
 
@@ -87,6 +90,8 @@ class UnitGroup(Table):
     """Curves from catalogue data."""
     physics: Physics | None = None
     """Curves from levels, efficiencies and losses."""
+    penstock: PenstockNames = ()
+    """The name of one of its plant's `penstocks`, or a list of those that its water passes in series."""
     rough_zones_mw: Annotated[
         tuple[Annotated[tuple[ZoneEnd, ZoneEnd], Rising], ...], Field(max_length=10)
     ] = ()
@@ -110,8 +115,20 @@ class UnitGroup(Table):
     forced_outage: ForcedOutage | None = None
     """Random outages."""
 
+    @property
+    def has_continuous_head(self) -> bool:
+        description = self.physics or self.nameplate
+        return description is not None and description.levels is None
+
     def _conflicts(self) -> Conflicts:
         yield from exactly_one(self, DESCRIPTIONS)
+        if self.penstock and not self.has_continuous_head:
+            yield (
+                "penstock",
+                "needs a continuous head; describe the units by physics or nameplate, without levels",
+            )
+        if len(set(self.penstock)) < len(self.penstock):
+            yield "penstock", "names one twice; name each once"
         if self.lower is not None and self.discharge_to is not None:
             yield "discharge_to", "is for a river tailwater; remove it or lower"
         too_many = f"names more units than count = {self.count}; name fewer"
@@ -136,6 +153,26 @@ class UnitGroup(Table):
         return True, True
 
 
+class Penstock(Table):
+    """A penstock or tunnel that several units share."""
+
+    head_loss_m_per_m3s2: Annotated[Number, Field(ge=0, le=1e6)]
+    """Head loss in m, divided by the square of the total flow. It comes on top of each unit's own."""
+
+
+class Metered(Table):
+    """What the real plant did, to compare with. It never affects the run."""
+
+    generation: PowerSeries | None = None
+    """Its generation, in MW."""
+    pumping: PowerSeries | None = None
+    """What its pumps took, in MW."""
+
+    def _conflicts(self) -> Conflicts:
+        if self.generation is None and self.pumping is None:
+            yield "", "is empty; give generation, pumping or both"
+
+
 class Plant(Table):
     """Units that are settled together and never pump while one of them generates."""
 
@@ -145,10 +182,22 @@ class Plant(Table):
     """What the planner is told of `demand`."""
     changeover_hours: Annotated[Number, Field(ge=0, le=48)] = 0.0
     """Standstill of the whole plant between pumping and generating, either way."""
+    penstocks: dict[Name, Penstock] = Field(default_factory=dict)
+    """Shared waterways by name."""
+    metered: Metered | None = None
+    """What the real plant did."""
     units: Annotated[dict[Name, UnitGroup], Field(min_length=1)]
     """Unit groups by name."""
 
     def _conflicts(self) -> Conflicts:
+        named = {name for group in self.units.values() for name in group.penstock}
+        for name in sorted(named - set(self.penstocks)):
+            yield (
+                "penstocks",
+                f'has no "{name}", which a unit group names; add it with its head_loss_m_per_m3s2',
+            )
+        for name in sorted(set(self.penstocks) - named):
+            yield "penstocks", f'"{name}" would have no effect; give penstock = "{name}" to the groups on it'
         modes = {group.initial_state.mode for group in self.units.values() if group.initial_state}
         if {"generating", "pumping"} <= modes:
             yield "", "one group starts out pumping while another generates; change an initial_state"

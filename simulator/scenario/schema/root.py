@@ -38,9 +38,11 @@ class Time(Table):
 
 class Solver(Table):
     gap: Annotated[Number, Field(ge=0, le=0.5)] = 0.0005
-    """The relative gap to which each window's profit is proven; 0.0005 is 0.05%."""
+    """The relative gap at which branch and bound stops; 0.0005 is 0.05%."""
+    max_nodes: Annotated[Whole, Field(ge=1, le=10**9)] | None = None
+    """The nodes after which it stops too. Default: 50 with continuous head, else 1,000; no limit at gap 0."""
     time_limit_seconds: Annotated[Number, Field(gt=0, le=1e6)] = 60.0
-    """Per window and basin. At the limit the best schedule is used, with a warning."""
+    """A backstop for all the solves of a window. At the limit the best schedule is used, with a warning."""
 
 
 class Scenario(Table):

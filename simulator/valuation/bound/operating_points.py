@@ -68,5 +68,5 @@ def _tabled_points(group: Group, mode: int, counts_units: bool) -> OperatingPoin
         if not counts_units:
             corners = {*upper_envelope([STANDSTILL, *points]), *lower_envelope([STANDSTILL, *points])}
             points = sorted(corners - {STANDSTILL})
-        rows += [(index, m3s, mw, *headroom_mw(level, mode, mw)) for m3s, mw in points]
+        rows += [(index, m3s, mw, *headroom_mw(level.curves(mode), mode, mw)) for m3s, mw in points]
     return OperatingPoints.from_rows(rows)
