@@ -1,7 +1,5 @@
 """`plan`: the best schedule for one window, given a state and a forecast."""
 
-import time
-
 import numpy as np
 
 from simulator.hydro.basins import basins
@@ -11,6 +9,7 @@ from simulator.planning.assign import named_schedule
 from simulator.planning.position import MarketPosition
 from simulator.planning.schedule import Plan, Schedule
 from simulator.planning.solve_window import solve_window
+from simulator.planning.solver import clock
 from simulator.planning.solver.highs import Limits, relative_gap
 from simulator.planning.terminal import Terminal
 from simulator.planning.window import Window
@@ -57,11 +56,11 @@ def plan_basin(
 
 def limits_of(solver: Solver) -> Limits:
     """The clock starts now."""
-    return Limits(solver.gap, solver.max_nodes, time.monotonic() + solver.time_limit_seconds)
+    return Limits(solver.gap, solver.max_nodes, clock.now() + solver.time_limit_seconds)
 
 
 def plan_window(window: Window, limits: Limits) -> Plan:
-    began = time.monotonic()
+    began = clock.now()
     milp, solution = solve_window(window, limits)
     closing_volume = solution.x[milp.columns["volume"][-1]]
     short_hm3 = (window.target - closing_volume) * HM3_PER_M3S_HOUR
@@ -71,5 +70,5 @@ def plan_window(window: Window, limits: Limits) -> Plan:
         objective=solution.objective,
         gap=relative_gap(milp.problem, solution),
         timed_out=solution.timed_out,
-        solve_seconds=time.monotonic() - began,
+        solve_seconds=clock.now() - began,
     )

@@ -4,13 +4,13 @@ No solver object outlives a call, so a day's plan does not depend on the days be
 """
 
 import math
-import time
 from dataclasses import dataclass, replace
 
 import highspy
 import numpy as np
 
 from simulator.errors import RunError
+from simulator.planning.solver import clock
 from simulator.planning.solver.problem import Problem
 
 Status = highspy.HighsModelStatus
@@ -28,11 +28,11 @@ class Limits:
     gap: float = 0.0
     nodes: int | None = None
     deadline: float = math.inf
-    """On the clock of `time.monotonic`."""
+    """On the time of `clock.now`."""
 
     @property
     def seconds_left(self) -> float:
-        return self.deadline - time.monotonic()
+        return self.deadline - clock.now()
 
     def with_default_nodes(self, nodes: int) -> "Limits":
         """Unless there is a limit already, or a gap of zero asks for the proven optimum."""
@@ -40,7 +40,7 @@ class Limits:
 
     def share(self, fraction: float) -> "Limits":
         """With a fraction of the time that is left."""
-        return replace(self, deadline=time.monotonic() + fraction * self.seconds_left)
+        return replace(self, deadline=clock.now() + fraction * self.seconds_left)
 
 
 @dataclass(frozen=True, eq=False)
