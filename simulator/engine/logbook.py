@@ -12,10 +12,13 @@ from simulator.hydro.physics import relative_error_percent
 from simulator.hydro.state import State
 from simulator.hydro.system import TOLERANCE_HM3, System
 from simulator.market.bidding import Bid
+from simulator.market.clearing import price_fall
 from simulator.market.settlement import settle
+from simulator.market.stages import has_stages
 from simulator.planning.schedule import Schedule, by_plant
 from simulator.scenario.conditions import Conditions
 from simulator.scenario.study import Study
+from simulator.series.periods import period_mean, period_minimum
 
 TOLERANCE_MW = TOLERANCE_M3S = 1e-4
 """Shortfalls below this are the solver's rounding."""
@@ -47,11 +50,11 @@ class Logbook:
         values |= self._water(actual, values["discharge"])
         values |= _nonlinear(self.study.system, values)
         values |= self._terminal(bid, values["volume"][-1])
+        values |= self._reserves(actual) | self._trades(actual, bid)
         generation_mw = by_plant(self.study.system, values["generation"])
         values |= {
             "price": actual.price,
             "price_forecast": forecast.price,
-            "imbalance_price": actual.price if actual.imbalance_price is None else actual.imbalance_price,
             "contract_price": actual.price if actual.contract_price is None else actual.contract_price,
             "pumping_fee": actual.pumping_fee,
             "reserve_up_price": actual.reserve_up_price,
@@ -59,7 +62,6 @@ class Logbook:
             "demand": actual.demand_mw,
             "demand_forecast": forecast.demand_mw,
             "demand_shortfall": _beyond(actual.demand_mw - generation_mw, TOLERANCE_MW),
-            "committed_power": bid.position.net_mw,
             "inflow_forecast": forecast.inflow_m3s,
             "solve_seconds": np.array(bid.plan.solve_seconds),
             "mip_gap": np.array(bid.plan.gap),
@@ -77,18 +79,49 @@ class Logbook:
         modes = np.array([[unit.mode for unit in step.state.units] for step in self.steps])
         generating, pumping = modes == Mode.GENERATING, modes == Mode.PUMPING
         power_mw, flow_m3s = self._stacked("power_mw"), self._stacked("flow_m3s")
-        reserves_mw = np.array(self.reserves_mw)
         return {
             "generation": power_mw * generating,
             "pumping": power_mw * pumping,
             "discharge": flow_m3s * generating,
             "pump_flow": flow_m3s * pumping,
             "head": self._stacked("head_m")[:, system.group_index],
-            "reserve_up": reserves_mw[..., 0],
-            "reserve_down": reserves_mw[..., 1],
             "available": actual.available & ~np.array(self.under_repair),
             "curtailed": self._stacked("curtailed"),
         }
+
+    def _reserves(self, actual: Conditions) -> Values:
+        """A block counts only as far as it was backed in every one of its steps."""
+        system = self.study.system
+        plant_of_unit = [group.plant for group in system.unit_groups]
+        by_direction_mw = np.moveaxis(np.array(self.reserves_mw), -1, 0)
+        values = {}
+        for name, held_mw in zip(("reserve_up", "reserve_down"), by_direction_mw, strict=True):
+            plant_mw = by_plant(system, held_mw)
+            backed_mw = period_minimum(plant_mw, actual.reserve_block)
+            share = np.divide(backed_mw, plant_mw, out=np.ones_like(plant_mw), where=plant_mw > 0)
+            values[name] = held_mw * share[:, plant_of_unit]
+        return values
+
+    def _trades(self, actual: Conditions, bid: Bid) -> Values:
+        """The sales and their prices. A market stage's variables are there only if the scenario has it."""
+        scenario, sales = self.study.scenario, bid.sales
+        fall = price_fall(actual.price_impact_per_gw, sales.day_ahead_mw)
+        values = {
+            "committed_power": sales.day_ahead_mw,
+            "imbalance_price": actual.price - fall
+            if actual.imbalance_price is None
+            else actual.imbalance_price,
+        }
+        if not has_stages(scenario):
+            return values
+        values["cleared_price"] = period_mean(actual.price, actual.product) - fall
+        if scenario.market.reserves:
+            values["committed_reserve_up"] = sales.reserve_up_mw
+            values["committed_reserve_down"] = sales.reserve_down_mw
+        if actual.intraday_price is not None:
+            values["intraday_price"] = actual.intraday_price
+            values["intraday_power"] = sales.intraday_mw
+        return values
 
     def _water(self, actual: Conditions, discharge_m3s: np.ndarray) -> Values:
         system = self.study.system

@@ -1,12 +1,11 @@
-"""The SimPy simulation: a trader who plans each day, an operator who carries it out, and outages.
+"""The SimPy simulation: a process for each market stage, an operator who carries out the plan, and outages.
 
-The clock counts steps. Within a step, a plan is made at a quarter past, units fail at half past,
-and the operator books the step as it ends.
+The clock counts steps. `Moment` orders what happens within one, and the operator books it as it ends.
 """
 
 from collections.abc import Generator, Iterator
-from dataclasses import dataclass, replace
-from typing import Any, cast
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import simpy
 
@@ -14,15 +13,29 @@ from simulator.engine.logbook import Logbook, Values
 from simulator.engine.operation import operate
 from simulator.engine.outages import failures
 from simulator.errors import RunError
-from simulator.hydro.basins import basins
+from simulator.hydro.basins import Basin
 from simulator.hydro.state import State
-from simulator.market.bidding import Bid, issue_step, make_bid, revise
+from simulator.market.bidding import Bid, issue_step, make_bid, targets_to_carry_hm3
 from simulator.market.forecasts import Forecaster
+from simulator.market.intraday import sessions, trade
+from simulator.market.outlook import outlook_at
+from simulator.market.replanning import replan
+from simulator.market.stages import planned_together
 from simulator.planning.terminal import TerminalRule
 from simulator.scenario.checks import unit_groups
+from simulator.scenario.schema.market import Intraday
 from simulator.scenario.study import Study
 
 Process = Generator[simpy.Event, Any, None]
+
+
+class Moment:
+    """When, within its step, each stage acts. Units fail after them all, at half past."""
+
+    BID_FOR_TODAY = 0.1
+    CLEARING = 0.2
+    INTRADAY = 0.3
+    BID_FOR_TOMORROW = 0.4
 
 
 @dataclass(frozen=True)
@@ -33,6 +46,10 @@ class Checkpoint:
     state: State
     projected: State
     """What the trader expected the state to be; the day's bid follows from it."""
+    carried_hm3: dict[str, float] = field(default_factory=dict)
+    """The terminal volumes that the day's bid took over from the day before."""
+    is_bid_stale: bool = False
+    """Whether the day before was planned again after this day's bid was made."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,81 +66,138 @@ def simulate_days(
     start = start or Checkpoint(0, study.opening, study.opening)
     if start.day == study.calendar.days:
         return
-    market = _Market(study, rule, forecaster, start)
+    simulation = _Simulation(study, rule, forecaster, start)
     for day in range(start.day, study.calendar.days):
-        try:
-            yield cast(Day, market.env.run(until=market.finished.get()))
-        except RunError as error:
+        outcome = simulation.env.run(until=simulation.outcomes.get())
+        if type(outcome) is RunError:
             raise RunError(
-                f"Day {day + 1} ({study.calendar.date_of(day)}): {error}. "
+                f"Day {day + 1} ({study.calendar.date_of(day)}): {outcome}. "
                 "Check the plant's figures for extreme values, or try a wider solver.gap."
-            ) from error
+            ) from outcome
+        if isinstance(outcome, BaseException):
+            raise outcome
+        assert isinstance(outcome, Day)
+        yield outcome
 
 
-class _Market:
-    bid: Bid
-    """The one being carried out."""
+class _Simulation:
+    today: Bid
+    """The bid that is being carried out."""
 
     def __init__(
         self, study: Study, rule: TerminalRule, forecaster: Forecaster | None, start: Checkpoint
     ) -> None:
         self.study, self.rule, self.forecaster = study, rule, forecaster
-        self.state, self.projected = start.state, start.projected
+        self.state = start.state
+        self.next_bid: Bid | None = None
+        self.basis = start
+        """What the latest bid was made from."""
         self.env = simpy.Environment(study.calendar.steps(start.day).start)
-        self.bids, self.finished = simpy.Store(self.env), simpy.Store(self.env)
-        self.env.process(self._trade(start.day))
-        self.operator = self.env.process(self._operate(start.day))
-        for (_, keys), group in zip(unit_groups(study.scenario), study.system.groups, strict=True):
-            if rates := keys.forced_outage:
-                for unit in group.units:
-                    self.env.process(failures(self.env, study, unit, rates, start.day, self._fail))
+        self.outcomes = simpy.Store(self.env)
+        """Each finished day, or the error that ended the run."""
 
-    def _trade(self, first_day: int) -> Process:
-        calendar = self.study.calendar
-        for day in range(first_day, calendar.days):
-            issued = issue_step(self.study, day)
-            if day > first_day:
-                yield self.env.timeout(max(0, issued + 0.25 - self.env.now))
-                self.projected = self._projection(issued, calendar.steps(day).start)
-            yield self.bids.put(make_bid(self.study, day, self.projected, self.rule, self.forecaster))
+        days = range(start.day, study.calendar.days)
+        self._start(self._bid_day_ahead(days))
+        self._start(self._clear_day_ahead(days))
+        if intraday := study.scenario.market.intraday:
+            self._start(self._trade_intraday(intraday, start.day))
+        self.operator = self._start(self._operate(days))
+        for (_, keys), group in zip(unit_groups(study.scenario), study.system.groups, strict=True):
+            for unit in group.units if keys.forced_outage else ():
+                assert keys.forced_outage
+                self._start(failures(self.env, study, unit, keys.forced_outage, start.day, self._fail))
+
+    def _start(self, process: Process) -> simpy.Process:
+        """SimPy would raise a copy of a process's error, and not every class can be copied so."""
+
+        def reporting() -> Process:
+            try:
+                yield from process
+            except GeneratorExit:
+                raise
+            except BaseException as error:
+                self.outcomes.put(error)
+
+        return self.env.process(reporting())
+
+    def _until(self, time: float) -> simpy.Event:
+        return self.env.timeout(time - self.env.now)
+
+    def _bid_day_ahead(self, days: range) -> Process:
+        """Energy and reserve are offered together, at gate closure or as the day opens."""
+        for day in days:
+            midnight, issued = self.study.calendar.steps(day).start, issue_step(self.study, day)
+            if day == days.start or issued == midnight:
+                yield self._until(midnight + Moment.BID_FOR_TODAY)
+            else:
+                yield self._until(issued + Moment.BID_FOR_TOMORROW)
+                self.basis = self._basis_for(day, self._projection(issued, midnight))
+            opening, carried_hm3 = self.basis.projected, self.basis.carried_hm3
+            self.next_bid = make_bid(self.study, day, opening, self.rule, self.forecaster, carried_hm3)
+
+    def _basis_for(self, day: int, projected: State) -> Checkpoint:
+        return Checkpoint(day, self.state, projected, targets_to_carry_hm3(self.study, self.today))
 
     def _projection(self, now: int, midnight: int) -> State:
         """The state at midnight if the rest of today goes as planned and forecast."""
-        state, today = self.state, self.study.calendar.steps(self.bid.day).start
-        for step in range(now, midnight):
-            state = operate(
-                self.study.system, state, self.bid.forecast, self.bid.plan.schedule, step - today
-            ).state
+        state, bid = self.state, self.today
+        first = self.study.calendar.steps(bid.day).start
+        for step in range(now - first, midnight - first):
+            state = operate(self.study.system, state, bid.forecast, bid.plan.schedule, step).state
         return state
 
-    def _operate(self, first_day: int) -> Process:
+    def _clear_day_ahead(self, days: range) -> Process:
+        """A day's prices become known as it opens. If its plan no longer fits, another is made."""
+        for day in days:
+            yield self._until(self.study.calendar.steps(day).start + Moment.CLEARING)
+            assert self.next_bid is not None
+            self.today, self.next_bid = self.next_bid, None
+            if self.study.scenario.market.intraday:
+                continue  # The day's first session plans again in any case.
+            for basin in planned_together(self.study):
+                actual, expected = basin.part_of(self.state), basin.part_of(self.today.opening)
+                if actual.units != expected.units or (self.basis.is_bid_stale and actual != expected):
+                    self._replan_after_surprise(basin, 0)
+
+    def _trade_intraday(self, market: Intraday, first_day: int) -> Process:
+        for steps in sessions(self.study, market, first_day):
+            yield self._until(steps.start + Moment.INTRADAY)
+            self.today = trade(self.study, market, self.today, self.state, steps, self.next_bid)
+
+    def _operate(self, days: range) -> Process:
         study = self.study
-        for day in range(first_day, study.calendar.days):
-            self.bid = yield self.bids.get()
-            for basin in basins(study.system):
-                if basin.part_of(self.state).units != basin.part_of(self.bid.opening).units:
-                    self.bid = revise(study, self.bid, basin, self.state, 0)
+        for day in days:
             steps = study.calendar.steps(day)
             actual, logbook = study.actual[steps], Logbook(study, self.state)
             for step in range(len(actual)):
                 yield from self._await_end_of(steps.start, step)
-                operated = operate(study.system, self.state, actual, self.bid.plan.schedule, step)
-                logbook.add(self.state, self.bid.plan.schedule, operated)
+                schedule = self.today.plan.schedule
+                operated = operate(study.system, self.state, actual, schedule, step)
+                logbook.add(self.state, schedule, operated)
                 self.state = operated.state
-            has_gate = study.scenario.market.gate_closure_hour is not None
-            closing = Checkpoint(day + 1, self.state, self.projected if has_gate else self.state)
-            gave_up = bool(self.bid.plan.terminal_shortfall_hm3.any())
-            yield self.finished.put(Day(logbook.close(self.bid), self.bid.notes, gave_up, closing))
+            if self.next_bid is None:
+                self.basis = self._basis_for(day + 1, self.state)
+            closing = replace(self.basis, state=self.state)
+            bid = self.today
+            yield self.outcomes.put(Day(logbook.close(bid), bid.notes, bid.gave_up_terminal, closing))
 
     def _await_end_of(self, midnight: int, step: int) -> Process:
         """A unit that fails meanwhile loses this whole step, and its basin is planned again."""
         while self.env.now < midnight + step + 1:
             try:
-                yield self.env.timeout(midnight + step + 1 - self.env.now)
+                yield self._until(midnight + step + 1)
             except simpy.Interrupt as outage:
-                if self.bid.plan.schedule.mode[step:, outage.cause].any():
-                    basin = next(basin for basin in basins(self.study.system) if outage.cause in basin.units)
-                    self.bid = revise(self.study, self.bid, basin, self.state, step)
+                unit = outage.cause
+                if self.today.plan.schedule.mode[step:, unit].any():
+                    basin = next(basin for basin in planned_together(self.study) if unit in basin.units)
+                    self._replan_after_surprise(basin, step)
+
+    def _replan_after_surprise(self, basin: Basin, step: int) -> None:
+        outlook = outlook_at(self.study, self.today, step, self.next_bid)
+        revised = replan(self.study, self.today, basin, self.state, step, outlook)
+        self.today = replace(revised, revisions=revised.revisions + 1)
+        if self.next_bid is not None:
+            self.basis = replace(self.basis, is_bid_stale=True)
 
     def _fail(self, unit: int, repair_hours: float) -> None:
         units = list(self.state.units)

@@ -1,1 +1,5 @@
-"""The market: forecasts, bids and settlement. Start at `bidding.py`."""
+"""The market: forecasts, the day-ahead bid and its clearing, intraday trade, and settlement.
+
+A `Bid` is all that is known of one day's trade. Start at `bidding.py`, which makes it. `clearing.py`,
+`intraday.py` and `replanning.py` each return a later state of it, and `settlement.py` pays for it.
+"""

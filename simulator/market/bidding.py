@@ -1,42 +1,57 @@
-"""A day's bid: its window, forecast, terminal conditions and plan, and its revision after a surprise."""
+"""A day's bid: its window, forecast, terminal conditions and plan, and what it offers."""
 
-import math
-from dataclasses import dataclass, replace
-from datetime import datetime
-from itertools import pairwise
-from zoneinfo import ZoneInfo
+from collections.abc import Mapping
+from dataclasses import dataclass
 
 import numpy as np
 
-from simulator.errors import InputError
-from simulator.hydro.basins import Basin
 from simulator.hydro.state import State
+from simulator.hydro.system import TOLERANCE_HM3, System
 from simulator.market.forecasts import Forecaster, Forecasting
+from simulator.market.targets import window_terminal, with_carried_targets
 from simulator.planning.planner import plan, plan_basin
-from simulator.planning.position import MarketPosition
-from simulator.planning.schedule import Plan, by_plant
-from simulator.planning.terminal import Terminal, TerminalRule, WindowEnd
+from simulator.planning.schedule import Plan, Schedule, by_plant
+from simulator.planning.terminal import Terminal, TerminalRule
 from simulator.scenario.conditions import Conditions
 from simulator.scenario.study import Study
+from simulator.series.periods import period_mean, period_minimum
 
-LEAST_DEVIATION_SHARE = 0.01
-"""Of the mean price's size. It keeps a new plan near the commitment where deviating is free. Not paid."""
+
+@dataclass(frozen=True, eq=False)
+class Sales:
+    """What each plant has sold for one day, by step and plant."""
+
+    day_ahead_mw: np.ndarray
+    reserve_up_mw: np.ndarray
+    reserve_down_mw: np.ndarray
+    intraday_mw: np.ndarray
+    traded_steps: int = 0
+    """How many of the day's steps the intraday market has closed for."""
 
 
 @dataclass(frozen=True, eq=False)
 class Bid:
     day: int
     days: int
+    """The length of the window."""
     opening: State
     """The state from which it was planned; a projection under gate closure."""
     forecast: Conditions
     terminal: Terminal
     plan: Plan
-    """As revised."""
-    position: MarketPosition
-    """As first sold, for the day that is carried out."""
+    """As revised. Only the first day of its schedule is kept up to date."""
+    sales: Sales
     notes: tuple[str, ...]
+    forgiven_hm3: np.ndarray
+    """By reservoir, the part of the terminal volume that was out of reach from the start."""
+    deferred_hm3: np.ndarray
+    """By reservoir, the part that a new plan leaves to later days, in order to deliver what was sold."""
     revisions: int = 0
+    """How often a surprise called for a new plan."""
+
+    @property
+    def gave_up_terminal(self) -> bool:
+        return bool((self.plan.terminal_shortfall_hm3 > self.deferred_hm3 + TOLERANCE_HM3).any())
 
 
 def issue_step(study: Study, day: int) -> int:
@@ -49,93 +64,65 @@ def issue_step(study: Study, day: int) -> int:
 
 
 def make_bid(
-    study: Study, day: int, opening: State, rule: TerminalRule, forecaster: Forecaster | None
+    study: Study,
+    day: int,
+    opening: State,
+    rule: TerminalRule,
+    forecaster: Forecaster | None,
+    carried_hm3: Mapping[str, float],
 ) -> Bid:
+    """`carried_hm3` are the terminal volumes that the day before still owes."""
     strategy, calendar = study.scenario.strategy, study.calendar
-    last = min(
-        day + 1 + strategy.lookahead_days, calendar.days if strategy.end_target_hm3 else study.reach_days
-    )
-    forecasting = Forecasting(study, day, last - day, issue_step(study, day), forecaster)
+    last_day = calendar.days if strategy.end_target_hm3 else study.reach_days
+    end_day = min(day + 1 + strategy.lookahead_days, last_day)
+    forecasting = Forecasting(study, day, end_day - day, issue_step(study, day), forecaster)
     forecast = forecasting.conditions()
-    terminal = _terminal(study, last, opening, rule)
-    made = plan(study.system, opening, forecast, terminal, study.scenario.solver)
+    terminal = window_terminal(study, end_day, opening, rule, forecast.price)
+    terminal = with_carried_targets(study, end_day, opening, terminal, carried_hm3)
+
+    # Where each plant moves the others' price, the basins cannot be planned apart.
+    plan_system = plan_basin if forecast.price_impact_per_gw else plan
+    made = plan_system(study.system, opening, forecast, terminal, study.scenario.solver)
+
     today = slice(calendar.steps(day).stop - calendar.steps(day).start)
-    schedule, price_size = made.schedule[today], np.abs(forecast.price[today])
-    position = MarketPosition(
-        by_plant(study.system, schedule.mode * schedule.power_mw),
-        by_plant(study.system, schedule.reserve_up_mw),
-        by_plant(study.system, schedule.reserve_down_mw),
-        np.maximum(
-            study.scenario.market.imbalance_spread * price_size, LEAST_DEVIATION_SHARE * price_size.mean()
-        ),
+    is_carried = np.array([name in carried_hm3 for name in study.scenario.reservoirs])
+    return Bid(
+        day=day,
+        days=end_day - day,
+        opening=opening,
+        forecast=forecast,
+        terminal=terminal,
+        plan=made,
+        sales=_planned_sales(study.system, made.schedule[today], forecast[today]),
+        notes=tuple(forecasting.notes),
+        forgiven_hm3=made.terminal_shortfall_hm3 * ~is_carried,
+        deferred_hm3=np.zeros(len(is_carried)),
     )
-    return Bid(day, last - day, opening, forecast, terminal, made, position, tuple(forecasting.notes))
 
 
-def _terminal(study: Study, end_day: int, opening: State, rule: TerminalRule) -> Terminal:
-    system, calendar = study.system, study.calendar
-    end_seconds = calendar.edges[calendar.steps(end_day - 1).stop].astype("datetime64[s]").astype(int)
-    window = WindowEnd(
-        datetime.fromtimestamp(int(end_seconds), ZoneInfo(calendar.timezone)),
-        {system.reservoirs[index].name: opening.volume_hm3[index] for index in system.storages},
-        {system.reservoirs[index].name: system.reservoirs[index].initial_hm3 for index in system.storages},
-        {r.name: opening.volume_hm3[i] for i, r in enumerate(system.reservoirs) if i not in system.storages},
+def net_power_mw(system: System, schedule: Schedule) -> np.ndarray:
+    """Generation less pumping, by step and plant."""
+    return by_plant(system, schedule.mode * schedule.power_mw)
+
+
+def _planned_sales(system: System, schedule: Schedule, forecast: Conditions) -> Sales:
+    """A product sells the plan's mean, and a reserve block what is backed in all its steps."""
+    day_ahead_mw = period_mean(net_power_mw(system, schedule), forecast.product)
+    return Sales(
+        day_ahead_mw,
+        period_minimum(by_plant(system, schedule.reserve_up_mw), forecast.reserve_block),
+        period_minimum(by_plant(system, schedule.reserve_down_mw), forecast.reserve_block),
+        intraday_mw=np.zeros_like(day_ahead_mw),
     )
-    terminal = rule(window)
-    _check(study, window, terminal)
-    targets_hm3 = study.scenario.strategy.end_target_hm3 if end_day == calendar.days else {}
-    value = {name: value for name, value in terminal.value.items() if name not in targets_hm3}
-    return Terminal({**terminal.min_hm3, **targets_hm3}, value)
 
 
-def _check(study: Study, window: WindowEnd, terminal: Terminal) -> None:
-    """A user's rule can return anything, and the solver would call a wrong answer optimal."""
-    problem = ""
-    if not isinstance(terminal, Terminal):
-        problem = "is not a Terminal; return one"
-    elif unknown := {*terminal.min_hm3, *terminal.value} - set(study.scenario.reservoirs):
-        problem = f"names {', '.join(sorted(unknown))}; use {', '.join(study.scenario.reservoirs)}"
-    elif not all(map(math.isfinite, terminal.min_hm3.values())):
-        problem = "has a min_hm3 that is not finite; leave the reservoir out instead"
-    elif not all(
-        len(value.volume_hm3) == len(value.value_per_hm3) > 0
-        and np.isfinite([value.volume_hm3, value.value_per_hm3]).all()
-        and all(low < high for low, high in pairwise(value.volume_hm3))
-        and all(low <= high + 1e-9 * abs(high) for high, low in pairwise(value.value_per_hm3))
-        for value in terminal.value.values()
-    ):
-        problem = (
-            "has a water value that is not concave; give rising volumes with one value each, never rising"
-        )
-    if problem:
-        raise InputError(f"the terminal rule's answer for {window.time:%Y-%m-%d} {problem}.")
-
-
-def revise(study: Study, bid: Bid, basin: Basin, state: State, step: int) -> Bid:
-    """Plan one basin again from a step of the day on, against what its plants have sold."""
-    sold = bid.position
-    position = MarketPosition(
-        sold.net_mw[step:, basin.plants],
-        sold.reserve_up_mw[step:, basin.plants],
-        sold.reserve_down_mw[step:, basin.plants],
-        sold.deviation_cost_per_mwh[step:],
-    )
-    forecast = bid.forecast[step:].within(basin)
-    part = plan_basin(
-        basin.system, basin.part_of(state), forecast, bid.terminal, study.scenario.solver, position
-    )
-    schedule, shortfall_hm3 = bid.plan.schedule[:], bid.plan.terminal_shortfall_hm3.copy()
-    schedule.place(basin, part.schedule, step)
-    if step:
-        # Operation reads the step before to tell a start from a run that goes on.
-        schedule.mode[step - 1, basin.units] = [state.units[unit].mode for unit in basin.units]
-    shortfall_hm3[basin.reservoirs] = part.terminal_shortfall_hm3
-    revised = replace(
-        bid.plan,
-        schedule=schedule,
-        terminal_shortfall_hm3=shortfall_hm3,
-        gap=max(bid.plan.gap, part.gap),
-        timed_out=bid.plan.timed_out or part.timed_out,
-        solve_seconds=bid.plan.solve_seconds + part.solve_seconds,
-    )
-    return replace(bid, plan=revised, revisions=bid.revisions + 1)
+def targets_to_carry_hm3(study: Study, bid: Bid) -> dict[str, float]:
+    """The terminal volumes that the next window takes over, because this one will not end on them."""
+    # What a curve sells depends on the price, so the day may end above its target as well as below.
+    ends_anywhere = study.scenario.strategy.bids == "curve" and bid.days == 1
+    carried_hm3 = {}
+    for index, name in enumerate(study.scenario.reservoirs):
+        is_missed = bid.plan.terminal_shortfall_hm3[index] > bid.forgiven_hm3[index] + TOLERANCE_HM3
+        if name in bid.terminal.min_hm3 and (is_missed or ends_anywhere):
+            carried_hm3[name] = float(bid.terminal.min_hm3[name] - bid.forgiven_hm3[index])
+    return carried_hm3

@@ -1,4 +1,7 @@
-"""What each plant is paid for a day, item by item."""
+"""What each plant is paid for a day, item by item.
+
+All that the units do is valued at the spot price. Each other market's item is what it adds to that.
+"""
 
 from collections.abc import Mapping
 
@@ -6,8 +9,17 @@ import numpy as np
 
 from simulator.hydro.curves import RUNNING_MODES
 from simulator.hydro.state import State
+from simulator.hydro.system import System
+from simulator.market.clearing import price_fall
 from simulator.planning.schedule import by_plant
+from simulator.scenario.schema.market import Market
+from simulator.scenario.schema.root import Scenario
 from simulator.scenario.study import Study
+
+Day = Mapping[str, np.ndarray]
+"""One day's result variables."""
+Amounts = dict[str, np.ndarray]
+"""By item: money per hour, by step and plant."""
 
 ITEMS = (
     "energy_sales",
@@ -22,35 +34,69 @@ ITEMS = (
 )
 
 
-def settle(study: Study, opening: State, day: Mapping[str, np.ndarray]) -> np.ndarray:
-    """By plant and item, from the day's result variables. Costs are negative."""
+def items_of(scenario: Scenario) -> tuple[str, ...]:
+    """Those of every run, then one for each optional stage that has money of its own."""
+    stages = {"price_impact": scenario.market.price_impact_per_gw, "intraday": scenario.market.intraday}
+    return (*ITEMS, *(item for item, keys in stages.items() if keys is not None))
+
+
+def settle(study: Study, opening: State, day: Day) -> np.ndarray:
+    """By plant and item. Costs are negative."""
     system, market = study.system, study.scenario.market
-    groups = system.unit_groups
-    generation_mw, pumping_mw = by_plant(system, day["generation"]), by_plant(system, day["pumping"])
-    price, imbalance_price = day["price"][:, None], day["imbalance_price"][:, None]
-    deviation_mw = generation_mw - pumping_mw - day["committed_power"]
-    deviation_mw[np.abs(deviation_mw) < 1e-9] = 0.0
-    reserve_pay = day["reserve_up"] * day["reserve_up_price"][:, None]
-    reserve_pay = reserve_pay + day["reserve_down"] * day["reserve_down_price"][:, None]
-    running_cost = day["generation"] * [group.generation_cost_per_mwh for group in groups]
-    running_cost = running_cost + day["pumping"] * [group.pumping_cost_per_mwh for group in groups]
-    per_hour = {
+    per_hour = _energy(system, market, day) | _trades(system, market, day) | _units(system, day)
+    amounts = {item: study.calendar.step_hours * money.sum(axis=0) for item, money in per_hour.items()}
+    amounts["start_costs"] = -_start_costs(system, opening, day)
+    # Adding zero turns −0.0 into 0.0.
+    return np.column_stack([amounts[item] for item in items_of(study.scenario)]) + 0.0
+
+
+def _energy(system: System, market: Market, day: Day) -> Amounts:
+    generation_mw = by_plant(system, day["generation"])
+    pumping_mw = by_plant(system, day["pumping"])
+    price = day["price"][:, None]
+    served_mw = np.minimum(day["demand"], generation_mw)
+    return {
         "energy_sales": price * generation_mw,
         "energy_purchases": -price * pumping_mw,
-        "contract_premium": (day["contract_price"][:, None] - price)
-        * np.minimum(day["demand"], generation_mw),
-        "reserves": by_plant(system, reserve_pay),
-        "imbalance": (imbalance_price - price) * deviation_mw
-        - market.imbalance_spread * np.abs(imbalance_price * deviation_mw),
+        "contract_premium": (day["contract_price"][:, None] - price) * served_mw,
         "pumping_fees": -day["pumping_fee"][:, None] * pumping_mw,
-        "variable_costs": -by_plant(system, running_cost),
         "unmet_demand_charge": -market.unmet_demand_charge * day["demand_shortfall"],
     }
-    amounts = {item: study.calendar.step_hours * money.sum(axis=0) for item, money in per_hour.items()}
-    modes = np.vstack([[unit.mode for unit in opening.units], np.sign(day["generation"] - day["pumping"])])
-    start_costs = sum(
-        ((modes[1:] == mode) & (modes[:-1] != mode)).sum(axis=0) * [g.cost_of_start(mode) for g in groups]
-        for mode in RUNNING_MODES
-    )
-    amounts["start_costs"] = -by_plant(system, np.asarray(start_costs))
-    return np.column_stack([amounts[item] for item in ITEMS]) + 0.0
+
+
+def _trades(system: System, market: Market, day: Day) -> Amounts:
+    price, sold_mw = day["price"][:, None], day["committed_power"]
+    amounts = {"price_impact": -price_fall(market.price_impact_per_gw or 0.0, sold_mw)[:, None] * sold_mw}
+    if market.intraday:
+        traded_mw = day["intraday_power"]
+        gain = (day["intraday_price"][:, None] - price) * traded_mw
+        amounts["intraday"] = gain - market.intraday.spread_per_mwh * np.abs(traded_mw)
+        sold_mw = sold_mw + traded_mw
+
+    surplus_mw = by_plant(system, day["generation"]) - by_plant(system, day["pumping"]) - sold_mw
+    surplus_mw[np.abs(surplus_mw) < 1e-9] = 0.0
+    imbalance_price = day["imbalance_price"][:, None]
+    spread_cost = market.imbalance_spread * np.abs(imbalance_price * surplus_mw)
+    amounts["imbalance"] = (imbalance_price - price) * surplus_mw - spread_cost
+    return amounts
+
+
+def _units(system: System, day: Day) -> Amounts:
+    up_pay = day["reserve_up"] * day["reserve_up_price"][:, None]
+    down_pay = day["reserve_down"] * day["reserve_down_price"][:, None]
+    generating_cost = day["generation"] * [group.generation_cost_per_mwh for group in system.unit_groups]
+    pumping_cost = day["pumping"] * [group.pumping_cost_per_mwh for group in system.unit_groups]
+    return {
+        "reserves": by_plant(system, up_pay + down_pay),
+        "variable_costs": -by_plant(system, generating_cost + pumping_cost),
+    }
+
+
+def _start_costs(system: System, opening: State, day: Day) -> np.ndarray:
+    modes = np.sign(day["generation"] - day["pumping"])
+    modes_before = np.vstack([[unit.mode for unit in opening.units], modes[:-1]])
+    cost_by_unit = np.zeros(len(opening.units))
+    for mode in RUNNING_MODES:
+        starts = ((modes == mode) & (modes_before != mode)).sum(axis=0)
+        cost_by_unit += starts * [group.cost_of_start(mode) for group in system.unit_groups]
+    return by_plant(system, cost_by_unit)

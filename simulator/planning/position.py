@@ -4,6 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from simulator.scenario.conditions import Conditions
+
+PENALTY_IN_PRICES = 3.0
+"""More than a MWh can gain between the window's lowest and highest price, with the losses of pumping."""
+
 
 @dataclass(frozen=True, eq=False)
 class MarketPosition:
@@ -13,3 +18,21 @@ class MarketPosition:
     reserve_up_mw: np.ndarray
     reserve_down_mw: np.ndarray
     deviation_cost_per_mwh: np.ndarray
+    """By step, what the planner counts for each MWh off the position."""
+    tradable_mw: float | None = None
+    """How far the position can still be moved by trading. A deviation beyond that is penalised."""
+    is_reserve_firm: bool = False
+    """Whether reserve that was sold must be held, or is merely not paid where it is not."""
+
+    def __len__(self) -> int:
+        return len(self.net_mw)
+
+
+def penalty_per_mwh(forecast: Conditions) -> float:
+    """A cost at which no plan leaves what it sells for gain, but only where it must. It is never paid."""
+    prices = (
+        forecast.price,
+        forecast.price + forecast.pumping_fee,
+        forecast.reserve_up_price + forecast.reserve_down_price,
+    )
+    return PENALTY_IN_PRICES * max(1.0, float(np.abs(prices).max()))

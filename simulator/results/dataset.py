@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from simulator.market.settlement import ITEMS
+from simulator.market.settlement import items_of
 from simulator.results.audit.checksums import value_checksums
 from simulator.results.shortfalls import run_warnings
 from simulator.results.variables import ALL_VARIABLES, FORMAT_VERSION, VARIABLES
@@ -63,7 +63,7 @@ class Trajectory:
             "plant": len(system.plants),
             "unit": len(system.unit_names),
             "reservoir": len(system.reservoirs),
-            "item": len(ITEMS),
+            "item": len(items_of(study.scenario)),
         }
         self.arrays = {
             name: np.zeros([self.sizes[dim] for dim in spec.dims], spec.dtype)
@@ -129,7 +129,7 @@ class Trajectory:
             "time_day": ("time", np.repeat(dates, lengths), {"long_name": "local market day of the step"}),
             "plant": labels("plant", (plant.name for plant in system.plants), "plant"),
             "reservoir": labels("reservoir", reservoirs, "reservoir"),
-            "item": labels("item", ITEMS, "item of profit"),
+            "item": labels("item", items_of(self.study.scenario), "item of profit"),
             "unit": labels("unit", system.unit_names, "unit"),
             "unit_plant": labels(
                 "unit", (system.plants[group.plant].name for group in groups), "the unit's plant"

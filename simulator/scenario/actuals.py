@@ -13,6 +13,7 @@ from simulator.scenario.sampler import Sampler
 from simulator.scenario.schema.root import Scenario
 from simulator.scenario.schema.series import Series
 from simulator.series.calendar import Calendar
+from simulator.series.periods import period_numbers
 
 M3S_PER_MM_DAY_KM2 = 1000 / 86_400
 
@@ -64,7 +65,40 @@ def actual_conditions(sampler: Sampler, system: System) -> Conditions:
         unmet_demand_charge=market.unmet_demand_charge,
         contract_price=price("contract_price") if market.contract_price else None,
         imbalance_price=price("imbalance_price") if market.imbalance_price else None,
+        price_impact_per_gw=market.price_impact_per_gw or 0.0,
+        intraday_price=_intraday_price(sampler),
+        product=_periods(sampler, ("market", "product_minutes"), market.product_minutes),
+        reserve_block=_reserve_blocks(sampler),
     )
+
+
+def _intraday_price(sampler: Sampler) -> np.ndarray | None:
+    intraday = sampler.scenario.market.intraday
+    if intraday is None:
+        return None
+    _check_whole_steps(sampler, ("market", "intraday", "every_hours"), 60 * intraday.every_hours)
+    return sampler.values(("market", "intraday", "price"), intraday.price)
+
+
+def _reserve_blocks(sampler: Sampler) -> np.ndarray | None:
+    reserves = sampler.scenario.market.reserves
+    if reserves is None or reserves.block_hours is None:
+        return None
+    return _periods(sampler, ("market", "reserves", "block_hours"), 60 * reserves.block_hours)
+
+
+def _periods(sampler: Sampler, key: Key, minutes: float | None) -> np.ndarray | None:
+    if minutes is None or minutes == sampler.calendar.step_minutes:
+        return None
+    _check_whole_steps(sampler, key, minutes)
+    return period_numbers(sampler.calendar, minutes)
+
+
+def _check_whole_steps(sampler: Sampler, key: Key, minutes: float) -> None:
+    step_minutes = sampler.calendar.step_minutes
+    if minutes % step_minutes:
+        problem = f"{minutes:g} minutes are not a whole number of {step_minutes}-minute steps"
+        sampler.problems.append((key, f"{problem}; change it, or time.step_minutes"))
 
 
 def out_of_maintenance(scenario: Scenario, system: System, calendar: Calendar) -> np.ndarray:

@@ -8,6 +8,7 @@ import numpy as np
 from simulator.hydro.basins import Basin
 
 BY_PLANT, BY_RESERVOIR, BY_UNIT = ({"axis": axis} for axis in ("plants", "reservoirs", "units"))
+MW_PER_GW = 1000.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +36,11 @@ class Conditions:
     max_generation_mw: np.ndarray | None = field(default=None, metadata=BY_PLANT)
     """The grid connection, like the next. Infinite for a plant without a limit, and None if none has one."""
     max_pumping_mw: np.ndarray | None = field(default=None, metadata=BY_PLANT)
+    price_impact_per_gw: float = 0.0
+    intraday_price: np.ndarray | None = None
+    product: np.ndarray | None = None
+    """The number of each step's day-ahead product, like the next. None where each step is its own."""
+    reserve_block: np.ndarray | None = None
 
     def __len__(self) -> int:
         return len(self.price)

@@ -92,7 +92,8 @@ def prepare(scenario: Scenario, member: int = 0, sources: Sources | None = None)
         if strategy.rule_curve_hm3 != scenario.strategy.rule_curve_hm3 or not rule_curves_hm3:
             _rule_curves_hm3(replace(sampler, warnings=[]), ("strategies", name), strategy)
     scenario.origins.refuse(sampler.all_problems(unread))
-    planned_on = [getattr(actual, each.name) for each in fields(actual) if each.name != "imbalance_price"]
+    never_foreseen = ("imbalance_price", "intraday_price")
+    planned_on = [getattr(actual, each.name) for each in fields(actual) if each.name not in never_foreseen]
     return Study(
         scenario=scenario,
         system=system,

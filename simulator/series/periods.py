@@ -19,9 +19,14 @@ def period_numbers(calendar: Calendar, minutes: float) -> np.ndarray:
     return np.cumsum(is_first)
 
 
+def continues_period(periods: np.ndarray) -> np.ndarray:
+    """By step, whether it is in the same period as the step before."""
+    return np.r_[False, periods[1:] == periods[:-1]]
+
+
 def first_steps(periods: np.ndarray) -> np.ndarray:
     """Where each period begins."""
-    return np.flatnonzero(np.r_[True, periods[1:] != periods[:-1]])
+    return np.flatnonzero(~continues_period(periods))
 
 
 def period_mean(values: np.ndarray, periods: np.ndarray | None) -> np.ndarray:

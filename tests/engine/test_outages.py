@@ -8,7 +8,7 @@ from simulator import load_scenario
 from simulator.engine import loop
 from simulator.engine.outages import failures
 from simulator.scenario.study import prepare
-from tests.engine.hand import during, hourly, items, market, net, steps, unit, upper, water_at
+from tests.engine.hand import HOUR_HM3, during, hourly, items, market, net, steps, unit, upper, water_at
 from tests.support import TINY, profile, run_audited
 
 RATES = unit(forced_outage={"mean_hours_between": 90, "mean_repair_hours": 10})
@@ -80,9 +80,40 @@ def test_a_spare_unit_takes_over(run_failing):
     assert items(run) == {"energy_sales": 140 * 45, "start_costs": -20}
 
 
-def test_a_failed_pump_leaves_no_water_to_sell(run_failing):
-    run = run_failing(EVENING, hour=2, repair_hours=16)
-    assert (net(run), steps(run.terminal_shortfall)) == ({}, {})
+@pytest.mark.parametrize("gate", [None, 1, 12])
+def test_what_was_sold_is_delivered_and_the_volume_made_good_the_next_day(run_failing, gate):
+    days = EVENING | market(imbalance_spread=0.1, gate_closure_hour=gate) | {"time.days": 3}
+    run = run_failing(days, hour=2, repair_hours=16)
+    assert steps((run.generation - run.pumping)[:24]) == {18: 100}
+    assert float(run.terminal_shortfall[0, 0]) == pytest.approx(HOUR_HM3)
+    assert float(run.volume[-1, 0]) == pytest.approx(18)
+
+
+def test_a_sale_is_bought_back_where_that_costs_less_than_the_water_is_worth(run_failing):
+    """The hour's 30 is below the mean price, though it was worth selling water pumped at 10."""
+    out_after_nine = unit(maintenance=[{"start": "2024-01-01T09:00:00", "hours": 15}])
+    day = market(price=profile(100, during(range(9), 20) | {3: 10, 8: 30})) | out_after_nine
+    run = run_failing(day | market(imbalance_spread=0.1), hour=2, repair_hours=6)
+    assert (steps(run.committed_power), net(run)) == ({3: -125, 8: 100}, {})
+
+
+def test_the_end_target_is_kept_since_no_later_day_can_make_it_good(run_failing):
+    day = EVENING | market(imbalance_spread=0.1) | {"strategy.end_target_hm3": {"upper": 18}}
+    assert float(run_failing(day, hour=2, repair_hours=16).volume[-1, 0]) == pytest.approx(18)
+
+
+def test_intraday_trade_buys_the_way_out_from_the_next_session_on(run_failing):
+    day = water_at(50) | market(price=profile(45, during(range(6, 10), 60)), imbalance_spread=0.5)
+    run = run_failing(day | market(intraday={"price": profile(45, during(range(6, 10), 65))}), 6, 4)
+    assert steps(run.intraday_power) == during([8, 9], -100)
+    assert items(run) == {"imbalance": -2 * 100 * 30, "intraday": -2 * 100 * 5}
+
+
+def test_a_block_that_a_failure_breaks_is_not_paid(run_failing):
+    offer = {"up_price": profile(0, during(range(4, 12), 20)), "block_hours": 4}
+    run = run_failing(water_at(50) | market(price=45, reserves=offer), hour=6, repair_hours=1)
+    assert steps(run.committed_reserve_up) == during(range(4, 12), 60)
+    assert steps(run.reserve_up) == during(range(8, 12), 60)
 
 
 def test_a_failure_ends_the_minimum_up_time_and_starts_the_down_time(run_failing):

@@ -54,6 +54,7 @@ class Forecasting:
             demand_mw=np.column_stack(demands_mw),
             inflow_m3s=np.column_stack(inflows_m3s),
             imbalance_price=None,
+            intraday_price=None,
         )
         if scenario.market.reserves is None:
             return forecast

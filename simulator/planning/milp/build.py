@@ -7,6 +7,7 @@ import pyomo.environ as pyo
 from simulator.planning.milp import (
     commitment,
     continuous_head,
+    day_ahead,
     head_levels,
     lower_gates,
     market,
@@ -45,7 +46,12 @@ FAMILIES = (
     reserves.reserve_headroom,
     reserves.reserve_sales,
     reserves.reserve_water,
+    reserves.reserve_blocks,
+    reserves.firm_reserve,
     market.deviations,
+    market.trading_limit,
+    day_ahead.products,
+    day_ahead.price_impact,
 )
 
 PARAMETERS = (
@@ -58,6 +64,7 @@ PARAMETERS = (
     commitment.parameters,
     market.parameters,
     reserves.parameters,
+    day_ahead.parameters,
 )
 
 GIVEN_UP_IN_ORDER = ("terminal", "demand", "seasonal", "flow", "run")

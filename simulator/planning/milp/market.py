@@ -6,7 +6,11 @@ from simulator.hydro.curves import Mode
 from simulator.hydro.volume_bounds import VolumeBounds
 from simulator.planning.milp.core import Model, Parameters, Rows
 from simulator.planning.milp.structure import ModelStructure
+from simulator.planning.position import penalty_per_mwh
 from simulator.planning.window import Window
+
+UNTRADABLE_PENALTIES = 10.0
+"""A little imbalance can open the way to a whole unit's trade, so it must cost several times more."""
 
 
 def parameters(window: Window, structure: ModelStructure, bounds: VolumeBounds) -> Parameters:
@@ -15,10 +19,9 @@ def parameters(window: Window, structure: ModelStructure, bounds: VolumeBounds) 
     committed_mw = np.zeros_like(forecast.demand_mw)
     deviation_cost = np.zeros(len(forecast))
     if position is not None:
-        sold_steps = len(position.net_mw)
-        committed_mw[:sold_steps] = position.net_mw
-        deviation_cost[:sold_steps] = position.deviation_cost_per_mwh
-    return {
+        committed_mw[: len(position)] = position.net_mw
+        deviation_cost[: len(position)] = position.deviation_cost_per_mwh
+    return _trading_limit(window) | {
         "price": forecast.price,
         "pump_price": forecast.price + forecast.pumping_fee,
         "contract_revenue": np.array([contract_revenue]),
@@ -27,6 +30,17 @@ def parameters(window: Window, structure: ModelStructure, bounds: VolumeBounds) 
         "least_units": _least_units(window, structure),
         "committed_mw": committed_mw,
         "deviation_cost": deviation_cost,
+    }
+
+
+def _trading_limit(window: Window) -> Parameters:
+    position = window.position
+    if position is None or position.tradable_mw is None:
+        return {}
+    is_sold = np.arange(len(window.forecast)) < len(position)
+    return {
+        "tradable_mw": np.array([position.tradable_mw]),
+        "untradable_cost": UNTRADABLE_PENALTIES * penalty_per_mwh(window.forecast) * is_sold,
     }
 
 
@@ -76,7 +90,10 @@ def iso_demand(m: Model) -> Rows:
 
 
 def deviations(m: Model) -> Rows:
-    """In a new plan for hours already sold, each MWh off the market position has a cost."""
+    """In a new plan for hours already sold, each MWh off the market position has a cost.
+
+    deviation ≥ |net power − position|
+    """
     if not m.structure.is_replan:
         return
     deviation = m.variable("deviation", len(m.steps), len(m.plants))
@@ -85,3 +102,16 @@ def deviations(m: Model) -> Rows:
         yield deviation[t, plant] >= surplus_mw
         yield deviation[t, plant] >= -surplus_mw
         m.profit_terms.append(-m.hours * m.param.deviation_cost[t] * deviation[t, plant])
+
+
+def trading_limit(m: Model) -> Rows:
+    """What the intraday market cannot take would be imbalance, which the plan avoids wherever it can.
+
+    untradable ≥ deviation − limit
+    """
+    if not m.has("tradable_mw"):
+        return
+    untradable = m.variable("untradable", len(m.steps), len(m.plants))
+    for t, plant in untradable:
+        yield untradable[t, plant] >= m.pyomo.deviation[t, plant] - m.param.tradable_mw[0]
+        m.profit_terms.append(-m.hours * m.param.untradable_cost[t] * untradable[t, plant])

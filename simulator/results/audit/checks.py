@@ -3,7 +3,7 @@
 import xarray as xr
 
 from simulator.errors import InputError
-from simulator.results.audit import curves, inputs, layout, money, units, water
+from simulator.results.audit import curves, inputs, layout, markets, money, units, water
 from simulator.results.audit.evidence import Evidence
 
 LAYOUT = {"Time steps and names": layout.coordinates, "Variables": layout.variables}
@@ -18,7 +18,8 @@ CHECKS = {
     "Outages": units.availability,
     "Reserves": units.reserves,
     "Shortfalls": water.shortfalls,
-    "Commitment": money.commitment,
+    "Market stages": markets.stages,
+    "Commitment": markets.commitment,
     "Money": money.profit,
     "Checksums": layout.checksums,
 }

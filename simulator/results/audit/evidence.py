@@ -39,6 +39,17 @@ class Evidence:
     def day_starts(self) -> np.ndarray:
         return np.searchsorted(self["time_day"], self["day"])
 
+    @property
+    def price_fall(self) -> np.ndarray:
+        """By step, what all plants' net day-ahead sale takes off the price."""
+        sale_gw = self["committed_power"].sum(axis=1) / 1000
+        return (self.scenario.market.price_impact_per_gw or 0.0) * sale_gw
+
+    @property
+    def intraday_mw(self) -> np.ndarray:
+        has_intraday = self.scenario.market.intraday is not None
+        return self["intraday_power"] if has_intraday else np.zeros_like(self["committed_power"])
+
     def by_plant(self, by_unit: np.ndarray) -> np.ndarray:
         return by_unit @ np.equal.outer(self["unit_plant"], self["plant"]).astype(float)
 

@@ -55,10 +55,16 @@ def stated_series(e: Evidence) -> Problems:
 
 def _market(e: Evidence, stated: _Stated) -> Problems:
     market = e.scenario.market
+    defaults = {"imbalance_price": e["price"] - e.price_fall, "contract_price": e["price"]}
     for name in ("price", "imbalance_price", "contract_price", "pumping_fee"):
         series = getattr(market, name)
-        is_spot = series is None and name.endswith("_price")
-        yield from stated.compare(name, e["price"] if is_spot else stated.values(("market", name), series))
+        has_default = series is None and name in defaults
+        yield from stated.compare(
+            name, defaults[name] if has_default else stated.values(("market", name), series)
+        )
+    if market.intraday:
+        prices = stated.values(("market", "intraday", "price"), market.intraday.price)
+        yield from stated.compare("intraday_price", prices)
     for name in ("up_price", "down_price"):
         series = getattr(market.reserves, name, None)
         yield from stated.compare(f"reserve_{name}", stated.values(("market", "reserves", name), series))

@@ -3,10 +3,12 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simulator.market.settlement import ITEMS
+from simulator.market.settlement import items_of
+from simulator.market.stages import has_stages
 from simulator.results.audit.checksums import changed_variables
 from simulator.results.audit.evidence import Evidence, Problems
 from simulator.results.variables import ALL_VARIABLES, OPTIONAL_VARIABLES
+from simulator.scenario.schema.root import Scenario
 
 _SIGNED = (
     "price",
@@ -22,7 +24,7 @@ _SIGNED = (
 
 def variables(e: Evidence) -> Problems:
     for name, spec in ALL_VARIABLES.items():
-        if name in OPTIONAL_VARIABLES and name not in e.run:
+        if name in OPTIONAL_VARIABLES and name not in e.run and name not in _stage_variables(e.scenario):
             continue
         if name not in e.run or e.run[name].dims != spec.dims or e[name].dtype.kind not in "fiub":
             yield f"{name} is missing, or is not numbers by {', '.join(spec.dims)}"
@@ -33,6 +35,20 @@ def variables(e: Evidence) -> Problems:
             yield from e.flag(e[name] < 0, spec.dims, f"{name} is negative")
         if spec.dtype == "int8":
             yield from e.flag(~np.isin(e[name], (0, 1)), spec.dims, f"{name} is neither 0 nor 1")
+
+
+def _stage_variables(scenario: Scenario) -> list[str]:
+    """The optional variables without which a scenario's trade cannot be checked."""
+    if not has_stages(scenario):
+        return []
+    names = ["cleared_price"]
+    if scenario.market.reserves:
+        names += ["committed_reserve_up", "committed_reserve_down"]
+    if scenario.market.intraday:
+        names += ["intraday_price", "intraday_power"]
+    if scenario.strategy.bids == "curve":
+        names += ["bid_price", "bid_power"]
+    return names
 
 
 def checksums(e: Evidence) -> Problems:
@@ -56,7 +72,7 @@ def coordinates(e: Evidence) -> Problems:
         "time_day": np.repeat(dates, [len(calendar.edges[calendar.steps(day)]) for day in range(days)]),
         "plant": list(e.scenario.plants),
         "reservoir": names,
-        "item": ITEMS,
+        "item": items_of(e.scenario),
         "unit": system.unit_names,
         "unit_plant": [system.plants[group.plant].name for group in groups],
         "unit_group": [group.name for group in groups],

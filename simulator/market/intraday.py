@@ -1,0 +1,43 @@
+"""Intraday sessions: plan again on the coming hours' intraday prices, and trade the difference."""
+
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from simulator.hydro.state import State
+from simulator.market.bidding import Bid, net_power_mw
+from simulator.market.outlook import outlook_at
+from simulator.market.replanning import replan
+from simulator.market.stages import planned_together
+from simulator.scenario.schema.market import Intraday
+from simulator.scenario.study import Study
+from simulator.series.periods import first_steps, period_numbers
+
+SMALLEST_TRADE_MW = 1e-5
+"""A smaller one is the solver's rounding."""
+
+
+def sessions(study: Study, market: Intraday, first_day: int) -> list[slice]:
+    """The steps that each session trades, from a day to the study's end. It is held as the first begins."""
+    calendar = study.calendar
+    steps = calendar.steps(first_day, calendar.days - first_day)
+    periods = period_numbers(calendar, 60 * market.every_hours)[steps]
+    edges = [*(steps.start + first_steps(periods)).tolist(), steps.stop]
+    return [slice(start, stop) for start, stop in pairwise(edges)]
+
+
+def trade(study: Study, market: Intraday, bid: Bid, state: State, steps: slice, tomorrow: Bid | None) -> Bid:
+    """After the session for some `steps` of the calendar."""
+    midnight = study.calendar.steps(bid.day).start
+    session = slice(steps.start - midnight, steps.stop - midnight)
+    outlook = outlook_at(study, bid, session.start, tomorrow, session.stop - session.start)
+    for basin in planned_together(study):
+        bid = replan(study, bid, basin, state, session.start, outlook)
+
+    wanted_mw = net_power_mw(study.system, bid.plan.schedule[session]) - bid.sales.day_ahead_mw[session]
+    limit_mw = np.inf if market.max_mw is None else market.max_mw
+    traded_mw = np.clip(wanted_mw, -limit_mw, limit_mw)
+    intraday_mw = bid.sales.intraday_mw.copy()
+    intraday_mw[session] = np.where(np.abs(traded_mw) < SMALLEST_TRADE_MW, 0.0, traded_mw)
+    return replace(bid, sales=replace(bid.sales, intraday_mw=intraday_mw, traded_steps=session.stop))
