@@ -1,4 +1,8 @@
-"""A seasonal autoregressive model of monthly flow: lognormal, with one lag and parameters for each month."""
+"""A periodic autoregressive model of monthly flow, on the normal scores of each calendar month.
+
+Lags of up to a year give dry months the runs that make a dry year. Scores map back through the record's own
+distribution, whose low end a lognormal one misses.
+"""
 
 import calendar as gregorian
 from dataclasses import dataclass, replace
@@ -6,72 +10,94 @@ from functools import lru_cache
 
 import numpy as np
 import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy.special import ndtr, ndtri
 
 from simulator.errors import InputError
 from simulator.scenario.totals import midnights_s, totals
 from simulator.series.calendar import Calendar
-from simulator.series.randomness import Draws, lognormal_factor
+from simulator.series.randomness import Draws
 from simulator.series.record import Record
 
+MONTHS = 12
 LEAST_YEARS = 5
+"""Also the years of record that each lag needs."""
 LEAST_COVERAGE = 0.8
 BURN_IN_MONTHS = 120
 
 
 @dataclass(frozen=True, eq=False)
 class MonthlyModel:
-    """Twelve values each, January first."""
+    """Twelve rows each, January first."""
 
-    mean: np.ndarray
-    relative_deviation: np.ndarray
-    correlation: np.ndarray
-    """Of the logarithm with that of the month before."""
+    sorted_flows: list[np.ndarray]
+    coefficients: np.ndarray
+    """On the scores of the months before, the earliest first."""
+    shock_deviations: np.ndarray
 
-
-def _month_edges_s(first: pd.Period, last: pd.Period, timezone: str) -> np.ndarray:
-    return midnights_s(pd.period_range(first, last + 1).to_timestamp().to_numpy(), timezone)
-
-
-def _monthly_means(record: Record, timezone: str) -> pd.Series:
-    """NaN for a month that the record hardly covers."""
-    first, last = pd.Period(record.starts[0], "M"), pd.Period(record.ends[-1], "M")
-    edges_s = _month_edges_s(first, last, timezone)
-    covered_s, total = totals(record, edges_s)
-    covered_s[covered_s < LEAST_COVERAGE * np.diff(edges_s)] = np.nan
-    return pd.Series(total / covered_s, pd.period_range(first, last))
+    def flow(self, month: int, score: float) -> float:
+        """Each recorded flow stands in the middle of its share, so the draws keep the record's mean."""
+        flows = self.sorted_flows[month]
+        shares = (np.arange(len(flows)) + 0.5) / len(flows)
+        return float(np.interp(ndtr(score), shares, flows))
 
 
 @lru_cache(maxsize=16)
 def fit(record: Record, timezone: str) -> MonthlyModel:
-    """The draws then have the record's mean and standard deviation in every month."""
-    flows = _monthly_means(record, timezone).clip(lower=0)
-    months = flows.index.month
-    years = flows.groupby(months).count().reindex(range(1, 13), fill_value=0)
+    flows = _flows_by_year_and_month(record, timezone)
+    years = flows.count()
     if years.min() < LEAST_YEARS:
         raise InputError(
             f"{record.source}: inflow.model needs every month in {LEAST_YEARS} years or more, but "
             f"{gregorian.month_name[years.idxmin()]} is in {years.min()}. Give a longer record."
         )
-    mean, deviation = flows.groupby(months).mean().to_numpy(), flows.groupby(months).std().to_numpy()
-    # A month without flow has no logarithm.
-    logs = np.log(flows + 0.01 * flows.mean() + 1e-12)
-    pairs = pd.DataFrame({"now": logs, "before": logs.shift()}).groupby(months).corr()
-    correlation = pairs["now"].xs("before", level=1).fillna(0.0).clip(-1, 1).to_numpy()
-    return MonthlyModel(mean, deviation / np.where(mean > 0, mean, 1.0), correlation)
+    lags = min(years.min() // LEAST_YEARS, MONTHS)
+    # With zeros on both sides, least squares is the Yule-Walker fit, which is stable and keeps unit variance.
+    padded_scores = np.r_[np.zeros(lags), _normal_scores(flows).ravel(), np.zeros(MONTHS)]
+    windows = sliding_window_view(padded_scores, lags + 1)
+    coefficients, shock_deviations = np.zeros((MONTHS, lags)), np.zeros(MONTHS)
+    for month in range(MONTHS):
+        before, now = windows[month::MONTHS, :-1], windows[month::MONTHS, -1]
+        coefficients[month] = np.linalg.lstsq(before, now, rcond=None)[0]
+        explained_variance = np.square(before @ coefficients[month]).sum() / len(flows)
+        shock_deviations[month] = np.sqrt(max(1 - explained_variance, 0))
+    sorted_flows = [np.sort(column.dropna().to_numpy()) for _, column in flows.items()]
+    return MonthlyModel(sorted_flows, coefficients, shock_deviations)
 
 
 def drawn_record(record: Record, calendar: Calendar, draws: Draws) -> Record:
     """Monthly flows over a calendar. All records meet the same shocks, so rivers are wet or dry together."""
     model = fit(record, calendar.timezone)
     first, last = (pd.Period(calendar.local[step].date(), "M") for step in (0, -1))
-    months = pd.period_range(first - BURN_IN_MONTHS, last)
-    normal, state = np.zeros(len(months)), 0.0
-    for index, month in enumerate(months):
-        kept = model.correlation[month.month - 1]
-        shock = draws.stream("inflow model", month.start_time.date()).standard_normal()
-        normal[index] = state = kept * state + np.sqrt(1 - kept**2) * shock
-    values = model.mean[months.month - 1] * lognormal_factor(
-        normal, model.relative_deviation[months.month - 1]
-    )
+    lags = model.coefficients.shape[1]
+    scores, flows = [0.0] * lags, []
+    for period in pd.period_range(first - BURN_IN_MONTHS, last):
+        month = period.month - 1
+        shock = draws.stream("inflow model", period.start_time.date()).standard_normal()
+        scores.append(model.coefficients[month] @ scores[-lags:] + model.shock_deviations[month] * shock)
+        flows.append(model.flow(month, scores[-1]))
     edges = _month_edges_s(first, last, calendar.timezone).astype("datetime64[s]")
-    return replace(record, starts=edges[:-1], ends=edges[1:], values=values[BURN_IN_MONTHS:])
+    return replace(record, starts=edges[:-1], ends=edges[1:], values=np.array(flows[BURN_IN_MONTHS:]))
+
+
+def _month_edges_s(first: pd.Period, last: pd.Period, timezone: str) -> np.ndarray:
+    return midnights_s(pd.period_range(first, last + 1).to_timestamp().to_numpy(), timezone)
+
+
+def _flows_by_year_and_month(record: Record, timezone: str) -> pd.DataFrame:
+    """Monthly means. NaN for a month that the record hardly covers."""
+    first_year, last_year = pd.Period(record.starts[0], "Y"), pd.Period(record.ends[-1], "Y")
+    edges_s = _month_edges_s(first_year.asfreq("M", "start"), last_year.asfreq("M", "end"), timezone)
+    covered_s, total = totals(record, edges_s)
+    covered_s[covered_s < LEAST_COVERAGE * np.diff(edges_s)] = np.nan
+    return pd.DataFrame((total / covered_s).reshape(-1, MONTHS), columns=range(1, MONTHS + 1))
+
+
+def _normal_scores(flows: pd.DataFrame) -> np.ndarray:
+    """Each month's have a mean of 0 and a mean square of 1. A missing flow scores 0."""
+    # Summing leaves equal flows a rounding error apart, which must not rank them.
+    ranks = flows.astype("float32").rank()
+    scores = ndtri(((ranks - 0.5) / flows.count()).to_numpy())
+    centred = np.nan_to_num(scores - np.nanmean(scores, axis=0))
+    deviations = centred.std(axis=0)
+    return centred / np.where(deviations > 0, deviations, 1.0)

@@ -1,15 +1,19 @@
 """The `[inflow]` table."""
 
+import os
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from simulator import InputError, load_scenario
-from simulator.scenario.inflow_model import drawn_record, fit
+from simulator.scenario.inflow_model import drawn_record
 from simulator.scenario.study import prepare
 from simulator.series.calendar import market_calendar
-from simulator.series.files import record_from_pandas
-from simulator.series.randomness import Draws
+from simulator.series.files import read_record, record_from_pandas
+from simulator.series.options import FileOptions
+from simulator.series.randomness import Draws, autocorrelate
 from tests.support import TINY
 
 KEY = "reservoirs.upper.inflow"
@@ -53,19 +57,43 @@ def test_a_year_of_the_record_is_replayed_even_when_shifted_across_new_year():
     assert shifted.resample("D").mean()[:7].tolist() == [412] * 5 + [501] * 2
 
 
-def test_the_model_recovers_the_statistics_of_a_record_and_draws_them_again():
-    months = pd.date_range("1700-01-01", periods=12 * 400, freq="MS")
-    shocks, normal = np.random.default_rng(1).standard_normal(len(months)), [0.0]
-    for shock in shocks:
-        normal.append(0.8 * normal[-1] + 0.6 * shock)
-    flows = pd.Series(months.month * np.exp(0.4 * np.array(normal[1:]) - 0.08), months)
-    record = record_from_pandas(flows, "UTC")
-    calendar = market_calendar(pd.Timestamp("1900-01-10").date(), 36_500, "UTC", 60)
-    for each in (record, drawn_record(record, calendar, Draws(0, 0))):
-        model = fit(each, "UTC")
-        np.testing.assert_allclose(model.mean, np.arange(1, 13), rtol=0.15)
-        assert model.relative_deviation.mean() == pytest.approx(np.sqrt(np.expm1(0.16)), rel=0.12)
-        assert model.correlation.mean() == pytest.approx(0.8, abs=0.04)
+def drawn_flows(record, years, member=0):
+    calendar = market_calendar(pd.Timestamp("1700-01-10").date(), int(365.25 * years) - 20, "UTC", 1440)
+    return drawn_record(record, calendar, Draws(0, member)).values[: 12 * years].reshape(years, 12)
+
+
+def yearly_figures(flows):
+    """The mean, the spread, the 10th percentile and the mean of the driest tenth."""
+    years = np.sort(flows.mean(axis=1))
+    return [years.mean(), years.std(), np.quantile(years, 0.1), years[: len(years) // 10].mean()]
+
+
+def test_the_model_draws_the_months_and_the_dry_years_of_a_record_with_long_droughts():
+    months = pd.date_range("1800-01-01", periods=12 * 300, freq="MS")
+    weather, climate = np.random.default_rng(1).standard_normal((2, len(months)))
+    flows = np.asarray(months.month) * np.exp(0.5 * weather + 0.4 * autocorrelate(climate, 12))
+    drawn = drawn_flows(record_from_pandas(pd.Series(flows, months), "UTC"), 500)
+    recorded = flows.reshape(-1, 12)
+    np.testing.assert_allclose(drawn.mean(axis=0), recorded.mean(axis=0), rtol=0.12)
+    np.testing.assert_allclose(yearly_figures(drawn), yearly_figures(recorded), rtol=0.1)
+
+
+@pytest.mark.slow
+@pytest.mark.skipif("PSHP_SHARED" not in os.environ, reason="needs the real files")
+def test_the_model_has_the_spread_and_the_dry_years_of_rio_tercero():
+    file = Path(os.environ["PSHP_SHARED"]) / "data" / "argentina" / "Caudal_Embalse_RioTercero_monthly.csv"
+    record = read_record([file], FileOptions(column="Qingresa_m3ps"), "UTC")
+    drawn = np.vstack([drawn_flows(record, 500, member) for member in range(4)])
+    np.testing.assert_allclose(
+        yearly_figures(drawn), yearly_figures(record.values.reshape(-1, 12)), rtol=0.07
+    )
+
+
+def test_a_month_that_is_always_dry_stays_dry_and_a_gap_of_years_does_no_harm():
+    flows = NUMBERED.where(MONTHS.month != 8, 0.0).mask(MONTHS.year.isin([1993, 1994]))
+    drawn = drawn_flows(record_from_pandas(flows, "UTC"), 20)
+    assert not drawn[:, 7].any()
+    assert (np.delete(drawn, 7, axis=1) >= 1).all()
 
 
 def test_each_member_has_its_own_draws_and_a_longer_run_starts_like_a_shorter():
