@@ -28,7 +28,16 @@ def compare(
 
 
 def _print_summary(summary: batch.Summary) -> None:
-    currency, members, strategies = summary["currency"], summary["members"], summary["strategies"]
+    _print_ranking(summary)
+    _print_differences(summary)
+    currency = summary["currency"]
+    price = f"{number(summary['storage_price'], 2)} {currency}/MWh"
+    say(f"\nThe change in stored energy is valued at {price} ({summary['storage_price_method']}).")
+    say(f"The bound is {number(summary['bound'])} {currency}: {summary['bound_method']}.")
+
+
+def _print_ranking(summary: batch.Summary) -> None:
+    members, strategies = summary["members"], summary["strategies"]
     header = ["Strategy", "Adjusted", "Of bound", "Profit", "Stored (MWh)"]
     rows = [
         [
@@ -40,24 +49,23 @@ def _print_summary(summary: batch.Summary) -> None:
         ]
         for name, own in strategies.items()
     ]
-    if any(own["demand_met"] is not None and own["demand_met"] < 1 for own in strategies.values()):
+    shares_met = [own["demand_met"] for own in strategies.values()]
+    if any(share is not None and share < 1 for share in shares_met):
         header.append("Demand met")
-        rows = [
-            [*row, percent(own["demand_met"])] for row, own in zip(rows, strategies.values(), strict=True)
-        ]
+        rows = [[*row, percent(share)] for row, share in zip(rows, shares_met, strict=True)]
     over = f", mean of {members} members" if members > 1 else ""
-    print_table(f"{summary['name']}: profit in {currency} over {summary['days']} day(s){over}", header, rows)
-    if members > 1 and len(strategies) > 1:
-        gaps = [
-            [name, *(number(own[key]) for key in ("difference", "difference_low", "difference_high"))]
-            for name, own in list(strategies.items())[1:]
-        ]
-        print()
-        print_table(
-            "Paired difference from the best, with its 95% interval",
-            ["Strategy", "Mean", "Low", "High"],
-            gaps,
-        )
-    price = f"{number(summary['storage_price'], 2)} {currency}/MWh"
-    say(f"\nThe change in stored energy is valued at {price} ({summary['storage_price_method']}).")
-    say(f"The bound is {number(summary['bound'])} {currency}: {summary['bound_method']}.")
+    title = f"{summary['name']}: profit in {summary['currency']} over {summary['days']} day(s){over}"
+    batch.print_profits(title, header, rows, strategies.values())
+
+
+def _print_differences(summary: batch.Summary) -> None:
+    from simulator.results.comparison import NO_INTERVAL
+
+    _, *others = summary["strategies"].items()
+    if summary["interval_method"] == NO_INTERVAL or not others:
+        return
+    keys = ("difference", "difference_low", "difference_high")
+    rows = [[name, *(number(own[key]) for key in keys)] for name, own in others]
+    title = f"Difference from the best, with its 95% interval ({summary['interval_method']})"
+    print()
+    print_table(title, ["Strategy", "Difference", "Low", "High"], rows)

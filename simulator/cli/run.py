@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 
 from simulator.cli import options
-from simulator.cli.output import number, print_json, print_table, progress, warn
+from simulator.cli.output import number, print_json, print_knowledge, print_table, progress, warn
 from simulator.cli.report import report_beside
 
 PLANTS_PER_TABLE = 3
@@ -75,3 +75,4 @@ def _print_summary(summary: dict[str, Any]) -> None:
         print_table(title, ["", *shown], rows)
         print()
     print(f"Total profit: {number(summary['profit'], 2)} {currency}. Saved to {summary['output']}")
+    print_knowledge(summary)

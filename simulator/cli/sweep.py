@@ -48,41 +48,50 @@ def sweep(
 
 
 def _print_summary(summary: batch.Summary) -> None:
-    from simulator.results.sweep import value_text
-
-    currency, keys, points = summary["currency"], list(summary["varied"]), summary["points"][:POINTS_SHOWN]
-    columns = {"Mean": "mean", **SPREAD} if summary["members"] > 1 else {"Adjusted": "mean"}
-    names = [[value_text(value) for value in point["settings"].values()] for point in points]
-    rows = [
-        [
-            *name,
-            *(number(point["adjusted_profit_statistics"][key]) for key in columns.values()),
-            *([number(point["profit"])] if summary["members"] == 1 else []),
-            number(point["spill_hm3"], 1),
-            percent(point["demand_met"]),
-        ]
-        for name, point in zip(names, points, strict=True)
-    ]
-    header = [*keys, *columns, *(["Profit"] if summary["members"] == 1 else []), "Spill (hm³)", "Demand met"]
-    over = f" over {summary['members']} members" if summary["members"] > 1 else ""
-    print_table(f"{summary['name']}: adjusted profit in {currency}{over}", header, rows, len(keys))
-    if len(summary["points"]) > POINTS_SHOWN:
-        print(f"... and {len(summary['points']) - POINTS_SHOWN:,} more points in the file.")
-    marginal = [
-        [*name, reservoir, *map(number, seasons.values())]
-        for name, point in zip(names, points, strict=True)
-        for reservoir, seasons in point.get("marginal_inflow_value", {}).items()
-    ]
-    if marginal:
-        print()
-        header = [*keys, "Reservoir", "Dec-Feb", "Mar-May", "Jun-Aug", "Sep-Nov"]
-        print_table(f"Marginal value of inflow in {currency}/hm³", header, marginal, len(keys) + 1)
+    _print_points(summary)
+    _print_marginal_values(summary)
     print()
     if len(summary["points"]) > 1:
-        spread = (
-            f"{label} {number(summary['overall_adjusted_profit'][key])}" for label, key in SPREAD.items()
-        )
+        overall = summary["overall_adjusted_profit"]
+        spread = (f"{label} {number(overall[key])}" for label, key in SPREAD.items())
         print(f"Over all cases: {', '.join(spread)}.")
     prices = sorted({point["storage_price"] for point in summary["points"]} - {None})
-    at = " to ".join(dict.fromkeys(number(price, 2) for price in prices[:1] + prices[-1:])) or "-"
-    say(f"The change in stored energy is valued at {at} {currency}/MWh.")
+    ends = dict.fromkeys(number(price, 2) for price in prices[:1] + prices[-1:])
+    say(f"The change in stored energy is valued at {' to '.join(ends) or '-'} {summary['currency']}/MWh.")
+
+
+def _settings(point: batch.Summary) -> list[str]:
+    from simulator.results.sweep import value_text
+
+    return [value_text(value) for value in point["settings"].values()]
+
+
+def _print_points(summary: batch.Summary) -> None:
+    keys, points, has_members = list(summary["varied"]), summary["points"], summary["members"] > 1
+
+    def row(point: batch.Summary) -> list[str]:
+        adjusted = point["adjusted_profit_statistics"]
+        others = [adjusted[key] for key in SPREAD.values()] if has_members else [point["profit"]]
+        profits = map(number, [adjusted["mean"], *others])
+        return [*_settings(point), *profits, number(point["spill_hm3"], 1), percent(point["demand_met"])]
+
+    profit_names = ["Mean", *SPREAD] if has_members else ["Adjusted", "Profit"]
+    header = [*keys, *profit_names, "Spill (hm³)", "Demand met"]
+    over = f" over {summary['members']} members" if has_members else ""
+    title = f"{summary['name']}: adjusted profit in {summary['currency']}{over}"
+    batch.print_profits(title, header, list(map(row, points[:POINTS_SHOWN])), points, len(keys))
+    if len(points) > POINTS_SHOWN:
+        print(f"... and {len(points) - POINTS_SHOWN:,} more points in the file.")
+
+
+def _print_marginal_values(summary: batch.Summary) -> None:
+    rows = [
+        [*_settings(point), reservoir, *map(number, seasons.values())]
+        for point in summary["points"][:POINTS_SHOWN]
+        for reservoir, seasons in point.get("marginal_inflow_value", {}).items()
+    ]
+    if rows:
+        keys = list(summary["varied"])
+        header = [*keys, "Reservoir", "Dec-Feb", "Mar-May", "Jun-Aug", "Sep-Nov"]
+        print()
+        print_table(f"Marginal value of inflow in {summary['currency']}/hm³", header, rows, len(keys) + 1)

@@ -7,11 +7,19 @@ import xarray as xr
 
 from simulator.report import words
 from simulator.report.blocks import Headline, Page, Section, Table
+from simulator.results.case_summary import case_knowledge
+from simulator.results.knowledge import stored_knowledge
 from simulator.results.storage import stored_scenario, stored_warnings
 
 
 def source_of(result: xr.Dataset) -> str:
     return str(result.encoding.get("source", "The dataset"))
+
+
+def _knowledge_sentences(result: xr.Dataset) -> list[str]:
+    knowledge = stored_knowledge(result) if result.attrs["kind"] == "run" else case_knowledge(result)
+    knew = [f"The operator knew: {knowledge.operator_knew}."] if knowledge.operator_knew else []
+    return [*knew, *knowledge.caveats]
 
 
 def result_page(
@@ -44,7 +52,7 @@ def result_page(
         subtitle=" · ".join([kind, words.period(days[0], days[-1]), length, steps, scenario.time.timezone]),
         description=scenario.description.strip(),
         headlines=headlines,
-        lead=lead,
+        lead=[*lead, *_knowledge_sentences(result)],
         warnings=stored_warnings(result),
         sections=[*sections, Section("Basis", "", [Table((), rows, text_columns=2)])],
         is_partial=is_partial,

@@ -1,7 +1,8 @@
 """Numbers and dates as a reader wants them."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -36,6 +37,13 @@ def percent(share: float) -> str:
 
 def count(number: int, one: str, many: str = "") -> str:
     return f"{number:,} {one if number == 1 else many or one + 's'}"
+
+
+def profit_note(note: str, summary: Mapping[str, Any]) -> str:
+    """The note under a headline profit, with a mark for each reason why it is flattered."""
+    marks = {"upper_estimate": "an upper estimate", "water_values_in_sample": "in sample"}
+    parts = [note, *(mark for flag, mark in marks.items() if summary[flag])]
+    return ", ".join(filter(None, parts))
 
 
 def day(date: np.datetime64) -> str:

@@ -1,12 +1,14 @@
 """Figures over the cases of a comparison or a sweep."""
 
 import math
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from simulator.results.cases import STATISTICS, case_table, storage_spill, variable
+from simulator.results.knowledge import Knowledge, common_and_own
 from simulator.results.storage import stored_warnings
 
 WORST_SHARE = 0.1
@@ -60,6 +62,25 @@ def plain_number(value: Any) -> float | None:
     return None if math.isnan(value) else float(value)
 
 
+def case_knowledge(cases: xr.Dataset) -> Knowledge:
+    """Over all the cases given. Older files do not record it."""
+    if "operator_knew" not in cases:
+        return Knowledge("", upper_estimate=False, water_values_in_sample=False)
+    descriptions = dict.fromkeys(cases["operator_knew"].values.ravel().tolist())
+    common, _ = common_and_own(list(descriptions))
+    flags = (bool((cases[name].values == 1).any()) for name in ("upper_estimate", "water_values_in_sample"))
+    return Knowledge(common, *flags)
+
+
+def knowledge_by_point(cases: xr.Dataset) -> tuple[str, list[str]]:
+    """What the operator knew at every strategy or grid point, and what else at each."""
+    members = cases.sizes["member"]
+    if "operator_knew" not in cases:
+        return "", [""] * (cases["profit"].size // members)
+    by_point = cases["operator_knew"].values.reshape(-1, members)
+    return common_and_own([next(filter(None, descriptions), "") for descriptions in by_point])
+
+
 def batch_header(dataset: xr.Dataset) -> dict[str, Any]:
     return {
         "name": dataset.attrs["title"],
@@ -67,6 +88,7 @@ def batch_header(dataset: xr.Dataset) -> dict[str, Any]:
         "currency": dataset.attrs["currency"],
         "members": dataset.sizes["member"],
         "failed": int(dataset["failed"].sum()),
+        **case_knowledge(dataset).summary(),
         "warnings": stored_warnings(dataset),
     }
 
@@ -89,4 +111,5 @@ def point_summary(point: xr.Dataset) -> dict[str, Any]:
         "adjusted_profit": spreads["adjusted_profit_statistics"]["mean"],
         **{name: plain_number(values.mean()) for name, values in means.items()},
         **spreads,
+        **asdict(case_knowledge(point)),
     }

@@ -13,6 +13,7 @@ from simulator import limits
 from simulator.errors import InputError
 from simulator.hydro.system import HM3_PER_M3S_HOUR
 from simulator.results.dataset import labels
+from simulator.results.knowledge import stored_knowledge
 from simulator.results.storage import stored_warnings
 from simulator.scenario.inflows import SEASONS
 from simulator.scenario.study import Study
@@ -27,6 +28,8 @@ FIGURES = {
     "pumping": ((), "MW h", "energy taken for pumping"),
     "demand_met": ((), "1", "share of ISO demand that was met"),
     "solve_seconds": ((), "s", "time spent planning"),
+    "upper_estimate": ((), "1", "1 where the operator knew the prices in advance"),
+    "water_values_in_sample": ((), "1", "1 where water values were trained on the prices being judged"),
     "plant_profit": (("plant",), "currency", "profit by plant"),
     "spill": (("reservoir",), "hm3", "overflow"),
     "inflow_volume": (("reservoir",), "hm3", "natural inflow"),
@@ -59,6 +62,8 @@ def stored_change_mwh(run: xr.Dataset, study: Study) -> np.ndarray:
 
 def case_outcome(run: xr.Dataset, study: Study) -> Outcome:
     hours, days = study.calendar.step_hours, run["time_day"].values
+    is_last_of_day = np.r_[days[1:] != days[:-1], True]
+    knowledge = stored_knowledge(run)
     total = {
         name: run[name].values.sum(axis=0)
         for name in ("profit", "spill", "inflow", "demand", "demand_shortfall")
@@ -70,12 +75,14 @@ def case_outcome(run: xr.Dataset, study: Study) -> Outcome:
         "pumping": hours * run["pumping"].values.sum(),
         "demand_met": 1 - total["demand_shortfall"].sum() / (total["demand"].sum() or np.nan),
         "solve_seconds": run["solve_seconds"].values.sum(),
+        "upper_estimate": float(knowledge.upper_estimate),
+        "water_values_in_sample": float(knowledge.water_values_in_sample),
         "plant_profit": total["profit"],
         "spill": HM3_PER_M3S_HOUR * hours * total["spill"],
         "inflow_volume": HM3_PER_M3S_HOUR * hours * total["inflow"],
         "initial_volume": run["initial_volume"].values,
         "daily_profit": run["profit"].values.sum(axis=1),
-        "volume": run["volume"].values[np.r_[days[1:] != days[:-1], True]],
+        "volume": run["volume"].values[is_last_of_day],
     }
     facts = {
         "start": study.calendar.start.isoformat(),
@@ -83,6 +90,7 @@ def case_outcome(run: xr.Dataset, study: Study) -> Outcome:
         "reservoir": list(study.scenario.reservoirs),
         "storages": [study.system.reservoirs[index].name for index in study.system.storages],
         "warnings": stored_warnings(run),
+        "operator_knew": knowledge.operator_knew,
     }
     return Outcome(arrays, facts)
 
@@ -113,7 +121,7 @@ class Cases:
         self.sizes, self.currency, self.count = sizes, currency, math.prod(sizes.values())
         self.axes = {dim: pd.Index(names) for dim, names in {**axes, "season": SEASONS}.items()}
         self.arrays = {name: self._blank(name) for name, spec in FIGURES.items() if "season" not in spec[0]}
-        self.failures, self.warnings = np.full((2, self.count), "", object)
+        self.failures, self.warnings, self.operator_knew = np.full((3, self.count), "", object)
         self.storages: set[str] = set()
 
     def _blank(self, name: str) -> np.ndarray:
@@ -130,10 +138,10 @@ class Cases:
         for name in FIGURES.keys() & outcome.arrays.keys():
             if name not in self.arrays:
                 self.arrays[name] = self._blank(name)
-            self.arrays[name][case, *np.ix_(*(places[dim] for dim in FIGURES[name][0]))] = outcome.arrays[
-                name
-            ]
+            cells = np.ix_(*(places[dim] for dim in FIGURES[name][0]))
+            self.arrays[name][case, *cells] = outcome.arrays[name]
         self.warnings[case] = "\n".join(facts["warnings"])
+        self.operator_knew[case] = facts.get("operator_knew", "")
         self.storages.update(facts["storages"])
 
     def dataset(self, storage_price: xr.Variable) -> xr.Dataset:
@@ -160,6 +168,7 @@ class Cases:
             "failed": by_case((self.failures != "").astype("int8"), (), "1", "1 where the case failed"),
             "failure": by_case(self.failures, (), "1", "why the case failed"),
             "case_warnings": by_case(self.warnings, (), "1", "the case's warnings, one to a line"),
+            "operator_knew": by_case(self.operator_knew, (), "1", "what the operator knew"),
         }
         coordinates = {
             "member": variable(["member"], np.arange(shape[-1], dtype="int32"), "1", "set of random draws"),
@@ -170,6 +179,15 @@ class Cases:
         }
         seasons = {} if energy is None else {"season": labels("season", SEASONS, "season, by its months")}
         return xr.Dataset(data, coordinates | seasons)
+
+
+def daily_adjusted_profit(cases: xr.Dataset, study: Study) -> xr.DataArray:
+    """Each day's profit with its change in storage. Water in transit at the end counts on the last day."""
+    mwh_per_hm3 = xr.DataArray(stored_mwh_per_hm3(study.system), dims="reservoir")
+    gained_mwh = ((cases["volume"] - cases["initial_volume"]) * mwh_per_hm3).sum("reservoir", skipna=False)
+    gained_mwh[{"day": -1}] = cases["stored_energy_change"]
+    daily_gain_mwh = gained_mwh - gained_mwh.shift(day=1, fill_value=0.0)
+    return cases["daily_profit"] + cases["storage_price"] * daily_gain_mwh
 
 
 def storage_spill(dataset: xr.Dataset) -> xr.DataArray:
@@ -189,4 +207,6 @@ def case_table(dataset: xr.Dataset) -> pd.DataFrame:
         "demand_met": dataset["demand_met"],
         "failure": dataset["failure"],
     }
+    if "operator_knew" in dataset:
+        columns["operator_knew"] = dataset["operator_knew"]
     return xr.Dataset(columns).to_dataframe(list(dataset["profit"].dims)).reset_index()

@@ -5,6 +5,7 @@ from typing import Any
 import xarray as xr
 
 from simulator.hydro.system import HM3_PER_M3S_HOUR
+from simulator.results.knowledge import stored_knowledge
 from simulator.results.storage import stored_warnings
 
 
@@ -58,6 +59,7 @@ def run_summary(run: xr.Dataset) -> dict[str, Any]:
         "currency": run.attrs["currency"],
         "days": run.sizes["day"],
         "profit": float(run["profit"].sum()),
+        **stored_knowledge(run).summary(),
         "plants": {plant: plant_summary(run, plant) for plant in run["plant"].values.tolist()},
         "warnings": stored_warnings(run),
     }

@@ -10,6 +10,7 @@ import pandas as pd
 
 from simulator.errors import InputError
 
+WEEK_DAYS = 7
 HISTORY_DAYS = 9
 """Days kept before the study: a week for persistence forecasts, and room for gate closure."""
 

@@ -58,6 +58,16 @@ class _UnfinishedError(Exception):
     """Leaves the journal in place, so that only the failed cases are run again."""
 
 
+def members_to_run(asked: int, has_chance: bool) -> tuple[int, list[str]]:
+    """And a warning if they are fewer. Identical members would pass for certainty."""
+    if has_chance or asked == 1:
+        return asked, []
+    return 1, [
+        f"Nothing in the scenario is random, so one member was run in place of {asked:,}. To add chance, set "
+        'noise on a series, a forecast with method = "noise", forced_outage on a unit, or inflow.model.'
+    ]
+
+
 def batch_fingerprint(study: Study, *facts: Any) -> str:
     return hashlib.sha256(json.dumps([study.fingerprint(), *facts]).encode()).hexdigest()
 

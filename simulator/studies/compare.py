@@ -9,16 +9,17 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from simulator.results.case_summary import case_warnings
-from simulator.results.cases import Cases, Outcome, check_size, variable
+from simulator.results.case_summary import case_knowledge, case_warnings
+from simulator.results.cases import Cases, Outcome, check_size, daily_adjusted_profit, variable
 from simulator.results.comparison import ranked
 from simulator.results.dataset import common_attributes
+from simulator.scenario.chance import has_chance
 from simulator.scenario.introspect import plain
 from simulator.scenario.load import load_scenario, with_settings
 from simulator.scenario.schema.root import Scenario
 from simulator.scenario.schema.strategy import Strategy
 from simulator.scenario.study import prepare
-from simulator.studies.batch import Execution, batch_fingerprint, run_from_python
+from simulator.studies.batch import Execution, batch_fingerprint, members_to_run, run_from_python
 from simulator.studies.deviations import Deviations, covering_both
 from simulator.studies.jobs import bound_job, storage_price_job, strategy_job
 from simulator.studies.pool import Job
@@ -66,8 +67,10 @@ def strategies_of(scenario: Scenario) -> dict[str, Strategy]:
 
 class Comparison:
     def __init__(self, scenario: Scenario, members: int) -> None:
-        self.strategies, self.members, time = strategies_of(scenario), members, scenario.time
+        self.strategies, time = strategies_of(scenario), scenario.time
         check_size(len(self.strategies), members, time.days, len(scenario.reservoirs))
+        members, self.notes = members_to_run(members, has_chance(scenario))
+        self.members = members
         self.study = prepare(scenario)
         # The strategy in hand stays listed, so that keys which it inherits and does not use raise no warning.
         listed = {"strategies": {name: plain(each) for name, each in self.strategies.items()}}
@@ -138,10 +141,13 @@ class Comparison:
     def dataset(self) -> xr.Dataset:
         scenario = self.study.scenario
         price = variable([], self.storage_price, f"{scenario.market.currency}/MWh", "value of stored energy")
-        result = ranked(self.cases.dataset(price), self.strategies, self.bounds)
+        cases = self.cases.dataset(price)
+        # The weeks of a constant or a profile are all alike, so resampling them would show no uncertainty.
+        daily = daily_adjusted_profit(cases, self.study).values if scenario.market.price.is_recorded else None
+        result = ranked(cases, self.strategies, self.bounds, daily)
         if self.water_values is not None:
             result["water_value"] = water_value_table(self.study, self.water_values)
-        warnings = [*self.failures, *case_warnings(result)]
+        warnings = [*self.notes, *self.failures, *case_warnings(result)]
         if (result["adjusted_profit"] > result["bound"] + 0.01 + 1e-6 * abs(result["bound"])).any():
             warnings.append(
                 "A strategy earned more than the bound, which is a fault in pshp. Trust neither figure."
@@ -150,6 +156,7 @@ class Comparison:
         is_stated = scenario.valuation.storage_price is not None
         return result.assign_attrs(
             common_attributes(self.study, "comparison", is_complete, warnings),
+            **case_knowledge(result).attributes(),
             fingerprint=self.fingerprint,
             bound_method=BOUND_METHOD,
             storage_price_method="valuation.storage_price" if is_stated else "the break-even price",

@@ -1,7 +1,7 @@
 """One whole run: in memory, or to a file with its progress saved as it goes."""
 
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import asdict
 from numbers import Integral
 from pathlib import Path
@@ -11,10 +11,11 @@ from pydantic import TypeAdapter
 
 from simulator.engine.loop import Checkpoint, Day, simulate_days
 from simulator.errors import InputError, RunError
-from simulator.market.forecasts import Forecaster
+from simulator.market.forecasts import Forecaster, WatchedForecaster
 from simulator.planning.terminal import TerminalRule
 from simulator.results.dataset import Trajectory
 from simulator.results.journal import Journal, journal_for
+from simulator.results.knowledge import knowledge_in
 from simulator.results.shortfalls import shortfalls
 from simulator.results.storage import (
     attributes_of,
@@ -58,9 +59,10 @@ def run_study(
     study: Study, rule: Rule | None = None, forecaster: Forecaster | None = None, strict: bool = False
 ) -> xr.Dataset:
     rule, trajectory = rule or rule_for(study), Trajectory(study)
-    for day in _interruptible(simulate_days(study, rule.terminal, forecaster)):
+    watched = None if forecaster is None else WatchedForecaster(forecaster)
+    for day in _interruptible(simulate_days(study, rule.terminal, watched)):
         _accept(trajectory, day, strict)
-    return rule.saved_with(trajectory.dataset())
+    return _result(rule, trajectory, watched.answered if watched else ())
 
 
 def run_to_file(
@@ -80,13 +82,18 @@ def run_to_file(
                 facts = {"notes": day.notes, "gave_up": day.gave_up_terminal, "closing": asdict(day.closing)}
                 journal.append(facts, day.values)
                 on_progress(trajectory.days, study.calendar.days)
-            run = rule.saved_with(trajectory.dataset())
+            run = _result(rule, trajectory)
             write_result(run, output)
         except (RunError, KeyboardInterrupt) as stop:
             raise RunError(
                 f"{str(stop) or 'Interrupted.'} {_keep_partial(rule, trajectory, output)}"
             ) from None
     return run
+
+
+def _result(rule: Rule, trajectory: Trajectory, by_forecaster: Collection[str] = ()) -> xr.Dataset:
+    run = rule.saved_with(trajectory.dataset())
+    return run.assign_attrs(knowledge_in(run, trajectory.study.scenario, by_forecaster).attributes())
 
 
 def _interruptible(days: Iterator[Day]) -> Iterator[Day]:
@@ -143,7 +150,7 @@ def _keep_partial(rule: Rule, trajectory: Trajectory, output: Path) -> str:
     if not trajectory.days:
         return "No day was finished."
     try:
-        kept = write_result(rule.saved_with(trajectory.dataset()), output)
+        kept = write_result(_result(rule, trajectory), output)
     except RunError:
         return "The progress saved so far is intact; go on with --resume."
     return (

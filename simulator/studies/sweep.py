@@ -15,16 +15,17 @@ import pandas as pd
 import xarray as xr
 
 from simulator.errors import InputError
-from simulator.results.case_summary import case_warnings
+from simulator.results.case_summary import case_knowledge, case_warnings
 from simulator.results.cases import Cases, Outcome, check_size, variable
 from simulator.results.dataset import common_attributes
 from simulator.results.sweep import dimension_of, with_grid
+from simulator.scenario.chance import has_chance
 from simulator.scenario.keys import parse_key
 from simulator.scenario.load import load_scenario, with_settings
 from simulator.scenario.records import Sources, read_sources
 from simulator.scenario.schema.root import Scenario
 from simulator.scenario.study import Study, prepare
-from simulator.studies.batch import Execution, batch_fingerprint, run_from_python
+from simulator.studies.batch import Execution, batch_fingerprint, members_to_run, run_from_python
 from simulator.studies.grid import checked_grid, described
 from simulator.studies.jobs import storage_price_job, sweep_job
 from simulator.studies.pool import Job
@@ -58,15 +59,18 @@ class Sweep:
     def __init__(
         self, base: Scenario, vary: Mapping[str, Iterable[Any]], members: int, marginal: bool
     ) -> None:
-        self.base, self.grid, self.members, self.marginal = base, checked_grid(vary), members, marginal
+        self.base, self.grid, self.marginal = base, checked_grid(vary), marginal
         self.shape = tuple(map(len, self.grid.values()))
         check_size(math.prod(self.shape), members)
         self.sources: Sources = {}
         self.refused: dict[int, str] = {}
+        self.has_chance = False
         axes, digest = self._survey()
         self.priced_by = np.full(math.prod(self.shape), -1)
         self.study = replace(self._choose_pricing_points(), scenario=base, sources=self.sources)
         check_size(math.prod(self.shape), members, len(axes["day"]), len(axes["reservoir"]))
+        members, self.notes = members_to_run(members, self.has_chance)
+        self.members = members
         sizes = dict(zip(map(dimension_of, self.grid), self.shape, strict=True)) | {"member": members}
         self.cases = Cases(sizes, axes, base.market.currency)
         for point, problem in self.refused.items():
@@ -99,6 +103,7 @@ class Sweep:
             if scenario.market.currency != self.base.market.currency:
                 raise InputError("--vary: a sweep has one currency. Leave market.currency as it is.")
             digest.update(scenario.as_json().encode())
+            self.has_chance |= has_chance(scenario)
             periods.add((scenario.time.start, scenario.time.days))
             plants |= dict.fromkeys(scenario.plants)
             reservoirs |= dict.fromkeys(scenario.reservoirs)
@@ -156,8 +161,10 @@ class Sweep:
         prices = variable(dims, self.storage_prices.reshape(self.shape), units, "value of stored energy")
         result = with_grid(self.cases.dataset(prices), self.varied)
         is_complete = bool(result["adjusted_profit"].notnull().all())
+        warnings = [*self.notes, *self.failures, *case_warnings(result)]
         return result.assign_attrs(
-            common_attributes(self.study, "sweep", is_complete, [*self.failures, *case_warnings(result)]),
+            common_attributes(self.study, "sweep", is_complete, warnings),
+            **case_knowledge(result).attributes(),
             fingerprint=self.fingerprint,
             varied=json.dumps(self.varied, ensure_ascii=False),
         )

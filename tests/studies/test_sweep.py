@@ -17,6 +17,7 @@ from simulator.studies.grid import parse_vary
 from tests.support import TINY, profile
 
 WET = {"reservoirs.upper.inflow": 50}
+RARE_OUTAGES = {"plants.plant.units.unit.forced_outage": {"mean_hours_between": 8000, "mean_repair_hours": 1}}
 
 
 def sweep(vary, settings=None, **options):
@@ -69,7 +70,7 @@ def test_bad_input_is_refused_before_any_work(vary, options, message):
 
 def test_the_grid_has_a_dimension_for_each_key_and_survives_the_file(tmp_path):
     vary = {"inflow.scale": np.array([1, 2, 10]), "market.price": [10, {"value": 10, "scale": 3}]}
-    result = sweep(vary, WET, members=2, output=tmp_path / "s.nc")
+    result = sweep(vary, WET | RARE_OUTAGES, members=2, output=tmp_path / "s.nc")
     assert result["profit"].dims == ("inflow.scale", "market.price", "member")
     np.testing.assert_allclose(result["profit"][..., 1], 24 * np.outer([50, 100, 100], [10, 30]))
     np.testing.assert_allclose(result["spill"][:, 0, 0, 0], [0, 0, 400 * 24 * 0.0036 - 18], atol=1e-6)
@@ -115,7 +116,7 @@ def test_marginal_inflow_is_worth_its_seasons_price_and_nothing_when_it_spills()
 
 def test_an_invalid_point_fails_alone():
     with pytest.warns(UserWarning) as caught:
-        result = sweep({"reservoirs.upper.initial_hm3": [10, 99, 20]}, WET, members=2)
+        result = sweep({"reservoirs.upper.initial_hm3": [10, 99, 20]}, WET | RARE_OUTAGES, members=2)
     assert result["failed"].values.tolist() == [[0, 0], [1, 1], [0, 0]]
     assert result.attrs["status"] == "partial"
     assert float(result["overall_profit"].sel(statistic="mean")) == pytest.approx(24 * 50 * 50)

@@ -4,8 +4,8 @@ Start at window.py, which picks each quantity's method. methods.py has the simpl
 that learns, and custom.py a user's own. scenarios.py spreads a price forecast by its past errors.
 """
 
-from simulator.market.forecasts.custom import Forecaster, ForecastRequest
+from simulator.market.forecasts.custom import Forecaster, ForecastRequest, WatchedForecaster
 from simulator.market.forecasts.scenarios import price_scenarios
 from simulator.market.forecasts.window import Forecasting
 
-__all__ = ["ForecastRequest", "Forecaster", "Forecasting", "price_scenarios"]
+__all__ = ["ForecastRequest", "Forecaster", "Forecasting", "WatchedForecaster", "price_scenarios"]

@@ -1,6 +1,6 @@
 """A forecaster that the user wrote in Python."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Protocol
 
 import numpy as np
@@ -58,3 +58,17 @@ def ask(forecaster: Forecaster, request: ForecastRequest) -> np.ndarray | None:
             f"Return {steps} numbers from {least:g} to {most:g}, one for each of request.times."
         )
     return forecast
+
+
+@dataclass
+class WatchedForecaster:
+    """Notes which quantities a forecaster answers for, so that the result can say so."""
+
+    forecaster: Forecaster
+    answered: set[str] = field(default_factory=set)
+
+    def __call__(self, request: ForecastRequest, /) -> ArrayLike | None:
+        answer = self.forecaster(request)
+        if answer is not None:
+            self.answered.add(request.quantity)
+        return answer

@@ -25,7 +25,7 @@ def headlines(view: RunView) -> list[Headline]:
 
     daily = f"{words.fixed(profit / view.summary['days'])} {currency} a day" * (view.summary["days"] > 1)
     figures = [
-        Headline("Profit", words.fixed(profit), currency, daily),
+        Headline("Profit", words.fixed(profit), currency, words.profit_note(daily, view.summary)),
         energy("Generated", "generation"),
         energy("Pumped", "pumping"),
     ]

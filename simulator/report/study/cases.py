@@ -8,6 +8,8 @@ import numpy as np
 import xarray as xr
 
 from simulator.report.blocks import Section, Table
+from simulator.report.words import MISSING
+from simulator.results.case_summary import knowledge_by_point
 
 TABLE_ROWS = 500
 
@@ -30,6 +32,12 @@ def case_name(values: xr.DataArray, place: tuple[int, ...]) -> str:
     return ", ".join(
         f"{dim} = {text}" for dim, text in zip(values.dims, settings_at(values, place), strict=True)
     )
+
+
+def knowledge_column(study: xr.Dataset) -> dict[str, list[str]]:
+    """By strategy or grid point: what the operator knew there and not everywhere."""
+    _, knew = knowledge_by_point(study)
+    return {"Knew": [own or MISSING for own in knew]} if any(knew) else {}
 
 
 def rows_left_out(rows: int) -> str:

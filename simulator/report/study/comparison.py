@@ -9,10 +9,11 @@ import xarray as xr
 from simulator.report import style, words
 from simulator.report.blocks import Chart, Choice, Headline, Page, Section, Table
 from simulator.report.provenance import result_page
-from simulator.report.study.cases import trouble_sections
+from simulator.report.study.cases import knowledge_column, trouble_sections
 from simulator.report.study.fans import fan_panels, storages, volume_paths
 from simulator.report.water_values import water_value_sections
-from simulator.results.case_summary import storage_spill
+from simulator.results.case_summary import case_knowledge, storage_spill
+from simulator.results.comparison import NO_INTERVAL, OVER_WEEKS, interval_method
 
 
 def comparison_page(comparison: xr.Dataset) -> Page:
@@ -50,15 +51,18 @@ def _headlines(ranked: xr.Dataset) -> list[Headline]:
     currency, names = ranked.attrs["currency"], ranked["strategy"].values
     finished = ranked.sizes["member"]
     mean = f"mean of {finished:,} members" * (finished > 1)
+    note = words.profit_note(mean, case_knowledge(ranked.isel(strategy=0)).summary())
     figures = [
         Headline("Best strategy", style.short(names[0]), note=f"of {len(names)}"),
-        Headline("Its adjusted profit", words.fixed(_adjusted(ranked)[0]), currency, mean),
+        Headline("Its adjusted profit", words.fixed(_adjusted(ranked)[0]), currency, note),
     ]
     if len(names) > 1:
         lead = words.fixed(-ranked["difference"].values[1])
         figures.append(Headline("Its lead", lead, currency, f"over {style.short(names[1])}"))
     if np.isfinite(share := ranked["share_of_bound"].values[0]):
-        figures.append(Headline("Share of the bound", words.percent(share), note="with perfect foresight"))
+        figures.append(
+            Headline("Share of the bound", words.percent(share), note="which has perfect foresight")
+        )
     return figures
 
 
@@ -72,9 +76,13 @@ def _lead(ranked: xr.Dataset) -> Iterator[str]:
         if abs(lead) < 0.5 and not abs(most) >= 0.5:
             yield f"It is level with {names[1]}."
         elif not np.isfinite(least):
-            yield f"{ahead} on one set of draws; more members would show whether that lead holds."
+            yield (
+                f"{ahead} on one set of draws. Members that differ, or two weeks or more of recorded prices, "
+                "would show whether that lead holds."
+            )
         else:
-            verdict = "so the lead is clear" if least > 0 else "so these members do not tell the two apart"
+            sample = "weeks" if interval_method(ranked) == OVER_WEEKS else "members"
+            verdict = "so the lead is clear" if least > 0 else f"so these {sample} do not tell the two apart"
             yield f"{ahead} (95% interval {_interval(least, most)}), {verdict}."
     yield (
         f"Adjusted profit values the change in stored energy at {_storage_price(ranked)}, "
@@ -85,17 +93,20 @@ def _lead(ranked: xr.Dataset) -> Iterator[str]:
 def _ranking(comparison: xr.Dataset) -> Section:
     currency, has_members = comparison.attrs["currency"], comparison.sizes["member"] > 1
     bound = "Percentages are shares of the bound, which not even perfect foresight could pass."
-    paired = "Whiskers are 95% intervals of the mean, paired by member." * has_members
+    method = interval_method(comparison)
+    whiskers = "" if method == NO_INTERVAL else f"Whiskers are 95% intervals: {method}."
     charts = [
         Chart(_profits(comparison), "Adjusted profit", bound, True),
-        Chart(_differences(comparison), "Difference from the best", paired, True),
+        Chart(_differences(comparison), "Difference from the best", whiskers, True),
     ]
     low, high = comparison["difference_low"].values, comparison["difference_high"].values
     profit = comparison["profit_statistics"].sel(statistic="mean").values
+    knew = knowledge_column(comparison)
     columns = {
         "Rank": map(words.fixed, comparison["rank"].values),
         "Strategy": comparison["strategy"].values,
         "Terminal rule": comparison["terminal"].values,
+        **knew,
         "Look-ahead (days)": map(words.fixed, comparison["lookahead_days"].values),
         f"Profit ({currency})": map(words.fixed, profit),
         f"Adjusted ({currency})": map(words.fixed, _adjusted(comparison)),
@@ -107,7 +118,9 @@ def _ranking(comparison: xr.Dataset) -> Section:
         ),
         "ISO demand met": map(words.percent, comparison["demand_met"].mean("member").values),
     }
-    table = Table.of_columns(columns, caption="Means over the members." * has_members, text_columns=3)
+    table = Table.of_columns(
+        columns, caption="Means over the members." * has_members, text_columns=3 + len(knew)
+    )
     return Section("Ranking", "", [*charts, table])
 
 

@@ -9,7 +9,7 @@ import xarray as xr
 
 from simulator.report import style, words
 from simulator.report.blocks import Chart, Section, Table
-from simulator.report.study.cases import TABLE_ROWS, rows_left_out, settings_at
+from simulator.report.study.cases import TABLE_ROWS, knowledge_column, rows_left_out, settings_at
 from simulator.results.case_summary import storage_spill
 
 STATISTICS = {"mean": "Mean", "p10": "P10", "p50": "P50", "p90": "P90", "cvar": "CVaR"}
@@ -91,6 +91,8 @@ def _table(sweep: xr.Dataset) -> Table:
         return [shown(values.item(*place)) for place in places]
 
     columns = {str(key): [row[index] for row in labels] for index, key in enumerate(finished.dims)}
+    columns |= {name: cells[:TABLE_ROWS] for name, cells in knowledge_column(sweep).items()}
+    text_columns = len(columns)
     has_members = sweep.sizes["member"] > 1
     if has_members:
         columns["Members"] = column(finished)
@@ -105,4 +107,4 @@ def _table(sweep: xr.Dataset) -> Table:
     }
     caption = "Unadjusted profit, spill and demand met are means over the finished members." * has_members
     caption += rows_left_out(finished.size)
-    return Table.of_columns(columns, "Adjusted profit at each setting", caption, finished.ndim)
+    return Table.of_columns(columns, "Adjusted profit at each setting", caption, text_columns)

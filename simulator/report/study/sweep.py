@@ -13,6 +13,7 @@ from simulator.report.study.fans import fan_panels, storages, volume_paths
 from simulator.report.study.response import response_section
 from simulator.report.study.risk import distribution_section
 from simulator.report.study.seasons import season_section, season_sentences
+from simulator.results.case_summary import case_knowledge
 
 MOST_PANELS = 12
 FEWEST_FOR_TENTHS = 10
@@ -42,7 +43,10 @@ def _headlines(sweep: xr.Dataset) -> list[Headline]:
         return Headline(label, words.fixed(profit), sweep.attrs["currency"], note)
 
     profits, currency = sweep["adjusted_profit"], sweep.attrs["currency"]
-    median = headline("Adjusted profit, median", "p50", f"of {words.count(int(profits.count()), 'case')}")
+    cases = f"of {words.count(int(profits.count()), 'case')}"
+    median = headline(
+        "Adjusted profit, median", "p50", words.profit_note(cases, case_knowledge(sweep).summary())
+    )
     if profits.count() < FEWEST_FOR_TENTHS:
         ends = {"Lowest case": profits.min(), "Highest case": profits.max()}
         return [median, *(Headline(label, words.fixed(float(end)), currency) for label, end in ends.items())]

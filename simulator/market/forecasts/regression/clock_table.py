@@ -5,9 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from simulator.series.calendar import Calendar
+from simulator.series.calendar import WEEK_DAYS, Calendar
 
-WEEK_DAYS = 7
 MEMORY_DAYS = 8 * WEEK_DAYS
 """How many days before a day its features look at."""
 

@@ -9,7 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simulator.market.forecasts.regression.clock_table import MEMORY_DAYS, WEEK_DAYS
+from simulator.market.forecasts.regression.clock_table import MEMORY_DAYS
+from simulator.series.calendar import WEEK_DAYS
 
 SPREAD_DAYS = 14
 PROFILE_HALF_LIFE_DAYS = 28

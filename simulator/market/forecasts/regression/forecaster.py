@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from simulator import limits
-from simulator.market.forecasts.regression.clock_table import WEEK_DAYS, ClockTable, clock_table, columns_of
+from simulator.market.forecasts.regression.clock_table import ClockTable, clock_table, columns_of
 from simulator.market.forecasts.regression.features import Features, price_features, regressor_features
 from simulator.market.forecasts.regression.ridge import Examples, Fit
-from simulator.series.calendar import Calendar
+from simulator.series.calendar import WEEK_DAYS, Calendar
 
 LEAST_EXAMPLES = 7
 LEAST_WHOLE_DAYS_OF_WEEK = 4

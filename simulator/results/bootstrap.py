@@ -1,0 +1,36 @@
+"""An interval for a sum over days, from a block bootstrap over weeks."""
+
+import math
+
+import numpy as np
+from scipy.special import ndtri, stdtrit
+
+from simulator.series.calendar import WEEK_DAYS
+
+LEAST_DAYS = 2 * WEEK_DAYS
+RESAMPLES = 4000
+
+
+def block_weeks(days: int) -> int:
+    """The cube root of the number of weeks, so that a long study's blocks keep its weather spells."""
+    return math.floor((days / WEEK_DAYS) ** (1 / 3) + 1e-9)
+
+
+def bootstrap_interval(daily: np.ndarray, confidence: float) -> tuple[float, float]:
+    """For the sum of at least LEAST_DAYS values. Blocks start on any day, and wrap round the end."""
+    days = len(daily)
+    block_days = WEEK_DAYS * block_weeks(days)
+    whole_blocks, days_left = divmod(days, block_days)
+    lengths = np.array([*[block_days] * whole_blocks, days_left])
+    # A fixed seed: the draws only stand in for an integral, and every strategy meets the same ones.
+    starts = np.random.default_rng(0).integers(days, size=(RESAMPLES, len(lengths)))
+    running = np.r_[0.0, np.cumsum(np.tile(daily, 2))]
+    sums = (running[starts + lengths] - running[starts]).sum(axis=1)
+
+    total, upper_share = daily.sum(), (1 + confidence) / 2
+    deviations = np.quantile(sums, [1 - upper_share, upper_share]) - total
+    # Percentiles of few blocks lie too close, as a normal interval does where Student's is due.
+    blocks = days / block_days
+    widening = math.sqrt(blocks / (blocks - 1)) * stdtrit(blocks - 1, upper_share) / ndtri(upper_share)
+    low, high = total + widening * deviations
+    return float(low), float(high)

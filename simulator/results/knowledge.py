@@ -1,0 +1,132 @@
+"""What the operator knew. A profit means little without it, so it is saved with each and shown beside it."""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from simulator.results.storage import stored_scenario
+from simulator.scenario.schema.forecast import Forecast
+from simulator.scenario.schema.root import Scenario
+
+SEPARATOR = "; "
+UPPER_ESTIMATE = (
+    "Profit on actual prices is an upper estimate; "
+    "for a realistic one, use --set market.forecast.method=regression."
+)
+IN_SAMPLE = (
+    "Profit with in-sample water values is flattered, since they were trained on the prices being judged; "
+    "add earlier prices to avoid that."
+)
+
+
+@dataclass(frozen=True)
+class Knowledge:
+    """Its fields are named as in result files and JSON."""
+
+    operator_knew: str
+    """Short phrases, parted by SEPARATOR. Empty where a file does not record it."""
+    upper_estimate: bool
+    """Whether the prices were known in advance."""
+    water_values_in_sample: bool
+
+    @property
+    def caveats(self) -> list[str]:
+        return [UPPER_ESTIMATE] * self.upper_estimate + [IN_SAMPLE] * self.water_values_in_sample
+
+    def summary(self) -> dict[str, Any]:
+        return asdict(self) | {"caveats": self.caveats}
+
+    def attributes(self) -> dict[str, Any]:
+        """NetCDF has no booleans."""
+        return {name: int(item) if isinstance(item, bool) else item for name, item in asdict(self).items()}
+
+
+def knowledge_in(run: xr.Dataset, scenario: Scenario, by_forecaster: Collection[str]) -> Knowledge:
+    """Of a run just made. `by_forecaster` holds the quantities that a user's function forecast."""
+    is_in_sample = bool(run.attrs.get("water_values_in_sample", 0))
+    return _knowledge(run, scenario, by_forecaster, is_in_sample)
+
+
+def stored_knowledge(run: xr.Dataset) -> Knowledge:
+    if "operator_knew" in run.attrs:
+        flags = (bool(run.attrs.get(name)) for name in ("upper_estimate", "water_values_in_sample"))
+        return Knowledge(str(run.attrs["operator_knew"]), *flags)
+    # Files without the attribute come from when a series was seen whole, and training read the whole record.
+    scenario = stored_scenario(run)
+    market = scenario.market
+    forecast = market.forecast.model_copy(update={"known_days": 1 + scenario.strategy.lookahead_days})
+    scenario = scenario.model_copy(update={"market": market.model_copy(update={"forecast": forecast})})
+    had_forecaster = forecast.method == "perfect" and not _is_exact(run)
+    is_in_sample = scenario.strategy.computes_water_values and market.price.is_recorded
+    return _knowledge(run, scenario, ["price"] * had_forecaster, is_in_sample)
+
+
+def common_and_own(descriptions: Sequence[str]) -> tuple[str, list[str]]:
+    """The phrases that all have, and the rest of each. An empty description is left out of the reckoning."""
+    phrases = [description.split(SEPARATOR) if description else [] for description in descriptions]
+    recorded = [own for own in phrases if own] or [[]]
+    common = [phrase for phrase in recorded[0] if all(phrase in own for own in recorded)]
+    rests = [SEPARATOR.join(phrase for phrase in own if phrase not in common) for own in phrases]
+    return SEPARATOR.join(common), rests
+
+
+def _is_exact(run: xr.Dataset) -> bool:
+    return bool(np.allclose(run["price_forecast"].values, run["price"].values))
+
+
+def _knowledge(
+    run: xr.Dataset, scenario: Scenario, by_forecaster: Collection[str], is_in_sample: bool
+) -> Knowledge:
+    forecast, window_days = scenario.market.forecast, 1 + scenario.strategy.lookahead_days
+    if "price" in by_forecaster:
+        is_perfect = _is_exact(run)
+        prices = f"{'actual prices' if is_perfect else 'prices'} from your forecaster"
+    elif forecast.method == "series":
+        is_perfect = _is_exact(run)
+        seen = _days(min(forecast.known_days, window_days))
+        prices = f"{'actual prices' if is_perfect else 'your price forecast'} for {seen}"
+    else:
+        is_perfect = forecast.method == "perfect" or (forecast.method == "noise" and not forecast.error)
+        prices = f"actual prices for {_days(window_days)}" if is_perfect else _forecast_prices(scenario)
+    phrases = [prices, *_other_quantities(scenario, by_forecaster)]
+    if scenario.market.reserves and "price" in by_forecaster:
+        phrases.append(_how_known("reserve prices", forecast, has_series=False))
+    if "water_value" in run:
+        phrases.append(f"{'in-sample' if is_in_sample else 'out-of-sample'} water values")
+    return Knowledge(SEPARATOR.join(dict.fromkeys(phrases)), is_perfect, is_in_sample)
+
+
+def _forecast_prices(scenario: Scenario) -> str:
+    forecast = scenario.market.forecast
+    if forecast.method == "noise":
+        window = _days(1 + scenario.strategy.lookahead_days)
+        return f"actual prices for {window} with {100 * forecast.error:g}% noise"
+    if forecast.method == "persistence":
+        return f"past prices, repeated after {_days(forecast.lag_days)}"
+    return f"{' and '.join(['past prices', *forecast.regressors])}, by regression"
+
+
+def _other_quantities(scenario: Scenario, by_forecaster: Collection[str]) -> Iterator[str]:
+    forecasts: list[tuple[str, Forecast]] = []
+    forecasts += [("inflow", lake.inflow_forecast) for lake in scenario.reservoirs.values() if lake.inflow]
+    forecasts += [("demand", plant.demand_forecast) for plant in scenario.plants.values() if plant.demand]
+    for quantity, forecast in forecasts:
+        if quantity in by_forecaster:
+            yield f"{quantity} from your forecaster"
+        else:
+            yield _how_known(quantity, forecast, has_series=True)
+
+
+def _how_known(quantity: str, forecast: Forecast, has_series: bool) -> str:
+    if forecast.method == "perfect":
+        return f"actual {quantity}"
+    if forecast.method == "noise":
+        return f"actual {quantity} with {100 * forecast.error:g}% noise"
+    return f"your {quantity} forecast" if has_series and forecast.method == "series" else f"past {quantity}"
+
+
+def _days(count: int) -> str:
+    return "1 day" if count == 1 else f"{count} days"
