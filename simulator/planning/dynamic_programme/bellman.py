@@ -6,7 +6,7 @@
 
 import numpy as np
 
-from simulator.planning.dynamic_programme.compiling import compiled, inner
+from simulator.planning.dynamic_programme.compiling import compiled
 from simulator.planning.dynamic_programme.piecewise.convolution import convolve
 from simulator.planning.dynamic_programme.piecewise.envelope import upper_envelope
 from simulator.planning.dynamic_programme.piecewise.segments import (
@@ -123,7 +123,7 @@ def forward_step(
     return out[:n], out_starts, volume_ranges
 
 
-@inner
+@compiled
 def _after_overflow(profit: np.ndarray, full: float) -> np.ndarray:
     """All volumes beyond the full one become that, with the best of their profits."""
     best = -np.inf

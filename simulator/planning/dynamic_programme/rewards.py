@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simulator.planning.dynamic_programme.compiling import compiled, inner
+from simulator.planning.dynamic_programme.compiling import compiled
 from simulator.planning.dynamic_programme.piecewise.convolution import convolve
 from simulator.planning.dynamic_programme.piecewise.envelope import upper_envelope
 from simulator.planning.dynamic_programme.piecewise.segments import (
@@ -70,7 +70,7 @@ def most_profitable_power(terms: np.ndarray, min_power: float, max_power: float)
     return best_power
 
 
-@inner
+@compiled
 def _breakpoints(
     terms: np.ndarray, min_power: float, max_power: float
 ) -> tuple[float, float, float, float, float]:
@@ -128,7 +128,7 @@ def reward_functions(table: LoadingTable, terms: np.ndarray, inflow: float) -> t
     return rewards[:reward_rows], starts
 
 
-@inner
+@compiled
 def _profit_by_flow(
     power: np.ndarray, terms: np.ndarray, min_power: float, max_power: float, start: float, end: float
 ) -> np.ndarray:
@@ -155,7 +155,7 @@ def _profit_by_flow(
     return out[:n]
 
 
-@inner
+@compiled
 def _flow_range(power: np.ndarray, low: float, high: float) -> tuple[float, float]:
     """The least and the most flow at which the function `power` is from `low` to `high`."""
     least, most = np.inf, -np.inf
@@ -166,7 +166,7 @@ def _flow_range(power: np.ndarray, low: float, high: float) -> tuple[float, floa
     return least, most
 
 
-@inner
+@compiled
 def _segment_flow_range(power: np.ndarray, i: int, low: float, high: float) -> tuple[float, float]:
     """The same for segment i alone. Where there is no such flow, the least exceeds the most."""
     left, right, slope = power[i, LEFT], power[i, RIGHT], power[i, SLOPE]

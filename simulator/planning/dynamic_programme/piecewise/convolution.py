@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from simulator.planning.dynamic_programme.compiling import compiled, compiled_without_arrays, inner
+from simulator.planning.dynamic_programme.compiling import compiled, compiled_without_arrays
 from simulator.planning.dynamic_programme.piecewise.segments import (
     EPSILON,
     LEFT,
@@ -42,7 +42,7 @@ def convolve(f: np.ndarray, g: np.ndarray) -> np.ndarray:
     return out[:n]
 
 
-@inner
+@compiled
 def _corners(f: np.ndarray) -> np.ndarray:
     """The ends of segments that a line can touch from above, each with the range of such lines' slopes."""
     out = np.empty((2 * len(f), 4))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from simulator.planning.dynamic_programme.compiling import compiled, inner_without_arrays
+from simulator.planning.dynamic_programme.compiling import compiled, compiled_without_arrays
 from simulator.planning.dynamic_programme.piecewise.rounding import rounded_up
 from simulator.planning.dynamic_programme.piecewise.segments import (
     EPSILON,
@@ -44,7 +44,7 @@ def upper_envelope(segments: np.ndarray, tolerance: float) -> np.ndarray:
     return rounded_up(segments, tolerance)
 
 
-@inner_without_arrays
+@compiled_without_arrays
 def _merge(f: np.ndarray, start: int, middle: int, end: int, out: np.ndarray, first: int) -> int:
     """Write, from row `first`, the greater of the functions in rows start to middle and middle to end."""
     i, j = start, middle
@@ -80,7 +80,7 @@ def _merge(f: np.ndarray, start: int, middle: int, end: int, out: np.ndarray, fi
     return n
 
 
-@inner_without_arrays
+@compiled_without_arrays
 def _extend(out: np.ndarray, first: int, n: int, left: float, right: float, f: np.ndarray, i: int) -> int:
     """Add part of f's row i to the function that starts at row `first`, as one segment with its own line."""
     last = n - 1

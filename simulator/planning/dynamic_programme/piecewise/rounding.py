@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from simulator.planning.dynamic_programme.compiling import compiled, inner
+from simulator.planning.dynamic_programme.compiling import compiled
 from simulator.planning.dynamic_programme.piecewise.segments import (
     EPSILON,
     INTERCEPT,
@@ -20,7 +20,7 @@ SHORTEST_TILTED = 1e-6
 """A shorter run of segments keeps near its own slope, for the same reason."""
 
 
-@inner
+@compiled
 def rounded_up(f: np.ndarray, tolerance: float) -> np.ndarray:
     """Replace each run of touching segments by one line that lies at most `tolerance` above them."""
     out = np.empty((len(f), 4))

@@ -11,7 +11,7 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from simulator.planning.dynamic_programme.compiling import compiled, inner, inner_without_arrays
+from simulator.planning.dynamic_programme.compiling import compiled, compiled_without_arrays
 
 LEFT, RIGHT, INTERCEPT, SLOPE = range(4)
 POINT_WIDTH = 1e-9
@@ -59,13 +59,13 @@ def through_points(xs: np.ndarray, values: np.ndarray) -> np.ndarray:
     return np.column_stack([lefts, rights, intercepts, slopes])
 
 
-@inner_without_arrays
+@compiled_without_arrays
 def value_at(f: np.ndarray, i: int, x: float) -> float:
     """The value at x of the line in row i."""
     return f[i, INTERCEPT] + f[i, SLOPE] * x
 
 
-@inner_without_arrays
+@compiled_without_arrays
 def write_segment(out: np.ndarray, n: int, left: float, right: float, intercept: float, slope: float) -> int:
     """Write a segment as row n unless it is empty, and return the new number of rows."""
     if right - left <= EPSILON:
@@ -77,7 +77,7 @@ def write_segment(out: np.ndarray, n: int, left: float, right: float, intercept:
     return n + 1
 
 
-@inner
+@compiled
 def append_segments(out: np.ndarray, n: int, rows: np.ndarray) -> tuple[np.ndarray, int]:
     """Write segments from row n on, into a larger array if need be. Returns the array and its rows."""
     # Loops, because Numba takes seconds to compile the assignment of a slice.
