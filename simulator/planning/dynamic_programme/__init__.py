@@ -7,13 +7,14 @@ docs/dynamic-programme.md works through an example.
 
 Start at `search.py`, which alternates `backward_pass.py` and `forward_pass.py` on the problem that
 `multistage.py` states. `bellman.py` is one stage of either pass, and `piecewise/` their arithmetic.
-`scope.py` says which windows are served.
+`scope.py` says which windows are served, and `budget.py` how much work each may take.
 """
 
 import numpy as np
 
 from simulator.planning.dynamic_programme.scope import is_in_scope
 from simulator.planning.milp.formulation import WindowMilp
+from simulator.planning.solver import clock
 from simulator.planning.solver.highs import Limits, Solution
 
 
@@ -24,8 +25,11 @@ def applies_to(milp: WindowMilp) -> bool:
 def solve_by_programme(milp: WindowMilp, limits: Limits) -> tuple[Solution | None, bool]:
     """The best solution found, with its bound, and whether the window is proven to have none."""
     # Imported here, so that only a run that uses the programme pays for Numba.
-    from simulator.planning.dynamic_programme.search import Search
+    with clock.stopped():
+        from simulator.planning.dynamic_programme.compiling import compiling_off_the_clock
+        from simulator.planning.dynamic_programme.search import Search
 
-    search = Search(milp, limits)
-    solution = search.run()
+    with compiling_off_the_clock():
+        search = Search(milp, limits)
+        solution = search.run()
     return solution, search.bound == -np.inf

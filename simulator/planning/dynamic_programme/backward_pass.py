@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from simulator.planning.dynamic_programme.bellman import backward_step, pruned
+from simulator.planning.dynamic_programme.budget import Budget
 from simulator.planning.dynamic_programme.labels import ReachedStates
 from simulator.planning.dynamic_programme.multistage import MultistageProblem
 from simulator.planning.dynamic_programme.piecewise.convolution import maximum_between
@@ -60,7 +61,7 @@ def whole_region(problem: MultistageProblem) -> SearchRegion:
 
 
 def backward_pass(
-    problem: MultistageProblem, region: SearchRegion, tolerance: float, hull_depth: float
+    problem: MultistageProblem, budget: Budget, region: SearchRegion, tolerance: float, hull_depth: float
 ) -> ValueFunctions:
     """Each stage may round up by `tolerance`, and by `hull_depth` towards the concave hull."""
     transition_costs = problem.actions.transition_costs / problem.money_scale
@@ -88,6 +89,7 @@ def backward_pass(
                 before = backward_step(
                     after, *rewards, actions, stage.overflow_volume, limits, *volume_range, tolerance
                 )
+                budget.spend(segments=len(after) * len(actions))
                 functions.append(partial_hull(before, hull_depth))
             if last_action_matters:
                 functions = _by_last_action(functions, transition_costs)

@@ -12,6 +12,7 @@ import numpy as np
 from simulator.planning.dynamic_programme.actions import CommitmentState
 from simulator.planning.dynamic_programme.backward_pass import ValueFunctions
 from simulator.planning.dynamic_programme.bellman import forward_step
+from simulator.planning.dynamic_programme.budget import Budget
 from simulator.planning.dynamic_programme.labels import (
     Decision,
     Label,
@@ -25,14 +26,6 @@ from simulator.planning.dynamic_programme.piecewise.convolution import best_spli
 from simulator.planning.dynamic_programme.piecewise.envelope import upper_envelope
 from simulator.planning.dynamic_programme.piecewise.rounding import partial_hull
 from simulator.planning.dynamic_programme.piecewise.segments import ORIGIN, PackedFunctions, clipped, mirrored
-
-MOST_SEGMENTS = 200_000
-MOST_TRANSITIONS = 10_000
-"""For each stage: segments in one pass, and transitions in all. Past either, branch and bound does better."""
-
-
-class TooLargeError(Exception):
-    pass
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,10 +47,10 @@ class ForwardPass:
     In a pessimistic one a path must hold for all of them, which gives a schedule.
     """
 
-    def __init__(self, problem: MultistageProblem, is_pessimistic: bool = False) -> None:
+    def __init__(self, problem: MultistageProblem, budget: Budget, is_pessimistic: bool = False) -> None:
         self.problem = problem
         self.is_pessimistic = is_pessimistic
-        self.transitions_left = MOST_TRANSITIONS * len(problem.stages)
+        self.budget = budget
         self._successors: dict[CommitmentState, tuple[list[CommitmentState | None], np.ndarray]] = {}
 
     def run(
@@ -90,9 +83,7 @@ class ForwardPass:
                 profit = upper_envelope(np.concatenate(label.candidates), tolerance)
                 label.profit = partial_hull(profit, hull_depth) if hull_depth else profit
                 label.candidates = []
-            self.transitions_left -= sum(len(label.incoming) for label in labels)
-            if self.transitions_left < 0 or sum(len(label.profit) for label in labels) > MOST_SEGMENTS:
-                raise TooLargeError
+                self.budget.spend(transitions=len(label.incoming))
             labels_by_stage.append(labels)
 
         endings = {label: self._best_ending(label) for label in labels_by_stage[-1]}
@@ -122,6 +113,7 @@ class ForwardPass:
         segments, starts, volume_ranges = forward_step(
             label.profit, *rewards, start_costs, overflow_volume, limits, *values_after, threshold
         )
+        self.budget.spend(segments=len(label.profit) + len(segments))
         # Lists, since reading single numbers from them is much faster.
         first_rows, ranges = starts.tolist(), volume_ranges.tolist()
         for action, state in enumerate(next_states):

@@ -3,7 +3,6 @@
 Profits here are in the programme's scale, without the MILP's constant, unless their name says otherwise.
 """
 
-import time
 from contextlib import suppress
 from dataclasses import replace
 from enum import Enum, auto
@@ -16,7 +15,8 @@ from simulator.planning.dynamic_programme.backward_pass import (
     backward_pass,
     whole_region,
 )
-from simulator.planning.dynamic_programme.forward_pass import ForwardPass, ForwardResult, TooLargeError
+from simulator.planning.dynamic_programme.budget import Budget, BudgetSpentError
+from simulator.planning.dynamic_programme.forward_pass import ForwardPass, ForwardResult
 from simulator.planning.dynamic_programme.integers import with_integers_fixed
 from simulator.planning.dynamic_programme.labels import Decision
 from simulator.planning.dynamic_programme.multistage import MultistageProblem
@@ -48,8 +48,9 @@ GAP_SHARE = 0.25
 GAP_SHARE_WITH_SPILL = 0.9
 """Spill intervals are dear, so with them the search settles for nearly the whole gap."""
 
-MOST_ROUNDS = 60
 MOST_SPILL_EDGES = 150
+MOST_NODES = 200
+"""For HiGHS, on the few integers that a path leaves open."""
 
 
 class Outcome(Enum):
@@ -62,9 +63,7 @@ class Search:
     def __init__(self, milp: WindowMilp, limits: Limits) -> None:
         self.milp = milp
         self.limits = limits
-        self.seconds = limits.seconds_left
-        self.deadline: float | None = None
-        self.rounds_left = MOST_ROUNDS
+        self.budget = Budget(milp.structure.steps, limits.seconds_left)
         self.problem = MultistageProblem(milp)
         self.bound = np.inf
         """No schedule earns more."""
@@ -73,16 +72,17 @@ class Search:
         self.incumbent_profit = -np.inf
         self._gap_share = GAP_SHARE
         self._spill_edges: list[float] = []
-        self._optimistic = ForwardPass(self.problem)
-        self._pessimistic = ForwardPass(self.problem, is_pessimistic=True)
+        self._optimistic = ForwardPass(self.problem, self.budget)
+        self._pessimistic = ForwardPass(self.problem, self.budget, is_pessimistic=True)
 
     def run(self) -> Solution | None:
         """The best solution found, with a valid bound that is nearly always within the gap."""
-        with suppress(TooLargeError):
+        with suppress(BudgetSpentError):
             self._close_gap()
         best = self.incumbent if isinstance(self.incumbent, Solution) else self._solve_milp(self.incumbent)
         if best is None:
             return None
+        best = replace(best, timed_out=best.timed_out or self.budget.is_out_of_time)
         slack = (self.objective_bound - best.objective) / self.problem.money_scale
         if slack > PROFIT_ROUNDING:
             return replace(best, bound=self.objective_bound)
@@ -111,7 +111,8 @@ class Search:
         tolerance = (FIRST_ROUNDING * problem.rough_profit + PROFIT_ROUNDING) / stage_count
         coarsest_tolerance = COARSEST * tolerance
         margin = FIRST_MARGIN * tolerance * stage_count
-        first_values = backward_pass(problem, whole_region(problem), tolerance, FIRST_HULL_DEPTH * tolerance)
+        hull_depth = FIRST_HULL_DEPTH * tolerance
+        first_values = backward_pass(problem, self.budget, whole_region(problem), tolerance, hull_depth)
         self.bound = first_values.bound
         if self.bound == -np.inf:
             return
@@ -126,8 +127,8 @@ class Search:
     def _refine(self, values: ValueFunctions, threshold: float, tolerance: float) -> Outcome:
         """Rounds of a forward and a backward pass, each finer and only within what the last left open."""
         self._spill_edges = []
-        while self.rounds_left:
-            self.rounds_left -= 1
+        while True:
+            self.budget.spend(rounds=1)
             edges = self._spill_edges
             threshold = max(threshold, self._sufficient_bound)
             result = self._optimistic.run(values, threshold, edges, tolerance, _hull_depth(tolerance, edges))
@@ -142,9 +143,7 @@ class Search:
                 worth_finding = max(threshold, self.incumbent_profit)
                 self._try_path(self._pessimistic.run(values, worth_finding, edges, tolerance))
 
-            # The clock starts only now, because the first passes after installing compile their loops.
-            self.deadline = self.deadline or time.monotonic() + self.seconds
-            if self.bound <= self._sufficient_bound or time.monotonic() > self.deadline:
+            if self.bound <= self._sufficient_bound:
                 return Outcome.FINISHED
             if len(self._spill_edges) > MOST_SPILL_EDGES:
                 return Outcome.TOO_MANY_SPILL_EDGES
@@ -155,16 +154,16 @@ class Search:
             if error is None or tolerance * len(self.problem.stages) > result.bound - threshold:
                 tolerance = max(tolerance / REFINEMENT, 10 * EPSILON)
             region = SearchRegion(max(threshold, self._sufficient_bound), edges, result.reached)
-            values = backward_pass(self.problem, region, tolerance, _hull_depth(tolerance, edges))
-        return Outcome.FINISHED
+            values = backward_pass(
+                self.problem, self.budget, region, tolerance, _hull_depth(tolerance, edges)
+            )
 
     def _find_a_start(self, values: ValueFunctions, margin: float, tolerance: float) -> None:
         """The spill intervals do not close the gap, so at least find branch and bound a good schedule."""
         fewer_edges = self._spill_edges[::4]
         for share in (0.25, 0.5, 1, 2):
             threshold = max(self.incumbent_profit, self.bound - share * margin)
-            pessimistic = ForwardPass(self.problem, is_pessimistic=True)
-            if result := pessimistic.run(values, threshold, fewer_edges, tolerance):
+            if result := self._pessimistic.run(values, threshold, fewer_edges, tolerance):
                 self._try_path(result)
                 return
 
@@ -206,7 +205,7 @@ class Search:
         if not path:
             return None
         fixed = with_integers_fixed(self.milp, self.problem, path)
-        return solve_milp(fixed, Limits(self.limits.gap * GAP_SHARE))
+        return solve_milp(fixed, replace(self.limits, gap=self.limits.gap * GAP_SHARE, nodes=MOST_NODES))
 
 
 def _hull_depth(tolerance: float, spill_edges: list[float]) -> float:

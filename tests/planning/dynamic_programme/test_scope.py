@@ -53,6 +53,7 @@ def test_a_new_field_is_out_of_scope_where_it_is_set(milp, parts, is_set):
     assert applies_to(replace(milp, structure=replace(milp.structure, system=system))) != is_set
 
 
+@pytest.mark.slow
 def test_deciding_the_scope_does_not_import_numba():
     program = (
         "import sys; from tests.planning.dynamic_programme.test_scope import *;"

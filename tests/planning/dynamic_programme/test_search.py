@@ -1,12 +1,14 @@
 """The dynamic programme against branch and bound on the same MILP."""
 
 import os
+from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
 
 from simulator import Terminal, WaterValue, load_scenario
-from simulator.planning.dynamic_programme.scope import is_in_scope
+from simulator.planning.dynamic_programme import applies_to
 from simulator.planning.dynamic_programme.search import Search
 from simulator.planning.milp.formulation import formulate
 from simulator.planning.position import MarketPosition
@@ -15,8 +17,24 @@ from simulator.planning.window import Window
 from simulator.scenario.study import prepare
 from tests.support import TINY
 
-CASES = int(os.environ.get("PSHP_SEARCH_CASES", "60"))
 GAP = 5e-4
+LISTED_CASES = 60
+CASES = int(os.environ.get("PSHP_SEARCH_CASES", LISTED_CASES))
+"""Beyond the listed cases only the bound is checked."""
+
+NOT_SEARCHED = {
+    **dict.fromkeys([2, 17, 33], "ruled out by the volume bounds"),
+    # Two groups with different pumping costs, and in 29 a required flow that overflow must help to meet.
+    **dict.fromkeys([9, 27, 29, 38, 40], "out of scope"),
+}
+INFEASIBLE = {
+    35: "proven infeasible",
+    # The backward pass's relaxation of these is feasible, so the proof is left to branch and bound.
+    **dict.fromkeys([18, 42, 46], "no schedule"),
+}
+LIMITED_BY_RESERVE_WATER = dict.fromkeys([21, 54], "gap left open")
+EXCEPTIONS = NOT_SEARCHED | INFEASIBLE | LIMITED_BY_RESERVE_WATER
+HARD_FOR_HIGHS = {12, 24, 34, 48, 53, 54, 58}
 
 
 def random_group(rng, lower, difference_hm3):
@@ -105,30 +123,71 @@ def random_window(seed, steps=5):
     return Window(study.system, study.opening, study.actual[study.calendar.study][:steps], terminal, sold)
 
 
-@pytest.mark.parametrize("first_seed", range(0, CASES, 20))
-def test_the_bound_holds_and_is_nearly_always_within_the_gap(first_seed):
-    solved = proven = 0
-    for seed in range(first_seed, first_seed + 20):
-        milp = formulate(random_window(seed), allows_shortfall=False)
-        if milp is None or not is_in_scope(milp):
-            continue
-        exact = milp.solve(milp.problem, Limits(1e-7))
-        search = Search(milp, Limits(GAP))
-        found = search.run()
-        if exact is None:
-            assert found is None, seed
-            continue
-        assert search.objective_bound >= exact.objective - 0.05, seed
-        solved += 1
-        if found:
-            assert found.objective <= exact.objective + 0.05, seed
-            proven += found.bound - found.objective <= GAP * abs(found.objective)
-    assert proven >= 0.7 * solved > 0
+@cache
+def searched(seed):
+    """(MILP, search, its solution), with None for what the window does not get to."""
+    milp = formulate(random_window(seed), allows_shortfall=False)
+    if milp is None or not applies_to(milp):
+        return milp, None, None
+    search = Search(milp, Limits(GAP))
+    return milp, search, search.run()
+
+
+def is_proven(solution):
+    return 0 <= solution.bound - solution.objective <= GAP * abs(solution.objective)
+
+
+def outcome(seed):
+    milp, search, found = searched(seed)
+    if milp is None:
+        return "ruled out by the volume bounds"
+    if search is None:
+        return "out of scope"
+    if found is None:
+        return "proven infeasible" if search.bound == -np.inf else "no schedule"
+    return "proven" if is_proven(found) else "gap left open"
+
+
+@pytest.mark.parametrize("seed", range(LISTED_CASES))
+def test_every_window_is_proven_to_the_gap_but_for_the_listed_ones(seed):
+    assert outcome(seed) == EXCEPTIONS.get(seed, "proven")
+    milp, _, found = searched(seed)
+    if found:
+        problem = milp.problem
+        assert problem.fixed(np.ones(len(found.x), bool), found.x).simplified() is not None
+        assert ((problem.lower - 1e-6 <= found.x) & (found.x <= problem.upper + 1e-6)).all()
+        assert found.x[problem.integer] == pytest.approx(found.x[problem.integer].round(), abs=1e-6)
+        assert found.objective == pytest.approx(problem.objective(found.x))
+
+
+def with_slow_marks(seeds):
+    return [pytest.param(seed, marks=[pytest.mark.slow] * (seed in HARD_FOR_HIGHS)) for seed in seeds]
+
+
+@pytest.mark.parametrize("seed", with_slow_marks(seed for seed in range(CASES) if seed not in NOT_SEARCHED))
+def test_the_bound_holds_against_branch_and_bound(seed):
+    milp, search, found = searched(seed)
+    if search is None and seed >= LISTED_CASES:
+        pytest.skip("the programme does not serve this window")
+    exact = milp.solve(milp.problem, Limits(1e-7))
+    if seed < LISTED_CASES:
+        assert (exact is None) == (seed in INFEASIBLE)
+    if exact is None:
+        assert found is None
+        return
+    assert search.objective_bound >= exact.objective - 0.05
+    assert found is None or found.objective <= exact.objective + 0.05
+
+
+@pytest.mark.parametrize("seed", LIMITED_BY_RESERVE_WATER)
+def test_only_the_water_behind_reserve_keeps_those_gaps_open(seed):
+    window = random_window(seed)
+    system = replace(window.system, reserves=replace(window.system.reserves, duration_hours=0.0))
+    milp = formulate(replace(window, system=system), allows_shortfall=False)
+    assert is_proven(Search(milp, Limits(GAP)).run())
 
 
 @pytest.mark.parametrize("seed", [3054, 3084])
 def test_a_path_that_misses_its_spill_at_several_steps_does_not_stall_the_proof(seed):
     milp = formulate(random_window(seed, steps=16), allows_shortfall=False)
-    search = Search(milp, Limits(GAP))
-    found = search.run()
-    assert 0 <= found.bound - found.objective <= GAP * abs(found.objective)
+    assert is_proven(Search(milp, Limits(GAP)).run())
