@@ -14,8 +14,10 @@ def check(
     from simulator.scenario.study import prepare
 
     study = prepare(options.load(scenario, settings, days))
+    say("\n".join(describe_study(study)))
+    # The two streams keep their order where both go to one file.
+    sys.stdout.flush()
     for account in describe_files(study):
         say(account, sys.stderr)
     warn(study.warnings)
-    say("\n".join(describe_study(study)))
     print("The scenario and its data are valid.")

@@ -8,6 +8,7 @@ from simulator.engine.reserves import held_reserves_mw
 from simulator.engine.set_points import Operated
 from simulator.hydro.curves import Mode
 from simulator.hydro.heads import exact_power_mw
+from simulator.hydro.output_limits import ramp_shortfall_mw
 from simulator.hydro.physics import relative_error_percent
 from simulator.hydro.state import State
 from simulator.hydro.system import TOLERANCE_HM3, System
@@ -37,11 +38,17 @@ class Logbook:
     steps: list[Operated] = field(default_factory=list)
     reserves_mw: list[np.ndarray] = field(default_factory=list)
     under_repair: list[list[bool]] = field(default_factory=list)
+    ramp_shortfalls_mw: list[np.ndarray] = field(default_factory=list)
 
     def add(self, before: State, schedule: Schedule, operated: Operated) -> None:
         self.reserves_mw.append(held_reserves_mw(self.study.system, schedule, len(self.steps), operated))
         self.under_repair.append([unit.repair_hours > 0 for unit in before.units])
         self.steps.append(operated)
+        if self.study.system.has_ramp:
+            hours = self.study.calendar.step_hours
+            self.ramp_shortfalls_mw.append(
+                ramp_shortfall_mw(self.study.system, before, operated.state, hours)
+            )
 
     def close(self, bid: Bid) -> Values:
         actual = self.study.actual[self.study.calendar.steps(bid.day)]
@@ -50,7 +57,7 @@ class Logbook:
         values |= self._water(actual, values["discharge"])
         values |= _nonlinear(self.study.system, values)
         values |= self._terminal(bid, values["volume"][-1])
-        values |= self._reserves(actual) | self._trades(actual, bid)
+        values |= self._reserves(actual) | self._trades(actual, bid) | self._output_limits(actual)
         generation_mw = by_plant(self.study.system, values["generation"])
         values |= {
             "price": actual.price,
@@ -123,12 +130,24 @@ class Logbook:
             values["intraday_power"] = sales.intraday_mw
         return values
 
+    def _output_limits(self, actual: Conditions) -> Values:
+        values = {"ramp_shortfall": np.array(self.ramp_shortfalls_mw)} if self.study.system.has_ramp else {}
+        limits_mw = {"max_generation": actual.max_generation_mw, "max_pumping": actual.max_pumping_mw}
+        for name, limit_mw in limits_mw.items():
+            if limit_mw is not None:
+                values[name] = np.where(np.isinf(limit_mw), np.nan, limit_mw)
+        return values
+
     def _water(self, actual: Conditions, discharge_m3s: np.ndarray) -> Values:
         system = self.study.system
         volume_hm3 = np.array([step.state.volume_hm3 for step in self.steps])
         release_m3s, spill_m3s = self._stacked("release_m3s"), self._stacked("spill_m3s")
         unmet_m3s = self._stacked("unmet_withdrawal_m3s")
+        # An empty lake first withholds its outflow, then evaporates less, and then loses less.
         unmet_outflow_m3s = np.minimum(unmet_m3s, actual.outflow_m3s)
+        unmet_evaporation_m3s = np.minimum(unmet_m3s - unmet_outflow_m3s, actual.evaporation_m3s)
+        loss_m3s = np.maximum(-actual.inflow_m3s, 0.0)
+        unmet_loss_m3s = np.minimum(unmet_m3s - unmet_outflow_m3s - unmet_evaporation_m3s, loss_m3s)
         draws_on = np.equal.outer(
             [group.upper for group in system.unit_groups], range(len(system.reservoirs))
         )
@@ -139,10 +158,10 @@ class Logbook:
             "in_transit": np.array(
                 [[sum(queue) for queue in step.state.transit_hm3] for step in self.steps], float
             ),
-            "inflow": actual.inflow_m3s,
+            "inflow": actual.inflow_m3s + unmet_loss_m3s,
             "outflow": actual.outflow_m3s - unmet_outflow_m3s,
             "outflow_shortfall": unmet_outflow_m3s,
-            "evaporation": np.maximum(actual.evaporation_m3s - (unmet_m3s - unmet_outflow_m3s), 0.0),
+            "evaporation": actual.evaporation_m3s - unmet_evaporation_m3s,
             "release": release_m3s,
             "spill": spill_m3s,
             "required_flow": actual.required_m3s,

@@ -1,5 +1,6 @@
 """Carry out one step of a schedule with the actual inflows, curtailing where a limit would break."""
 
+from simulator.engine.output_limits import keep_output_limits, raise_for_demand
 from simulator.engine.set_points import Operated, SetPoints
 from simulator.hydro.curves import Mode
 from simulator.hydro.state import State
@@ -11,14 +12,17 @@ from simulator.scenario.conditions import Conditions
 def operate(system: System, state: State, actual: Conditions, schedule: Schedule, step: int) -> Operated:
     """`step` indexes both the conditions and the schedule.
 
-    Each round changes one set point. Units only go down and a gate goes up once between stops, so it ends.
+    Units are first raised for unforeseen demand. Each round then changes one set point: units only go down
+    and a gate goes up once between stops, so it ends.
     """
     points, reservoirs = SetPoints(system, state, actual, schedule, step), system.spill_order
+    raise_for_demand(points)
     while True:
         unsettled_groups = points.settle_levels()
         if not (
             any(keep(points, r) for r in reservoirs for keep in (_keep_minimum, _keep_floor, _keep_room))
             or any(points.step_down(group) for group in unsettled_groups)
+            or keep_output_limits(points)
             or any(_raise_gate(points, r) for r in reservoirs)
             or any(_hold_back_for(points, r) for r in reservoirs)
         ):

@@ -1,11 +1,12 @@
-"""The reserve that was really held: what was planned, as far as headroom and water still back it."""
+"""The reserve that was really held: what was planned, as far as headroom, water and grid back it."""
 
 import numpy as np
 
 from simulator.engine.set_points import Operated
 from simulator.hydro.curves import Mode, headroom_mw
+from simulator.hydro.output_limits import net_output_mw
 from simulator.hydro.system import HM3_PER_M3S_HOUR, System
-from simulator.planning.schedule import Schedule
+from simulator.planning.schedule import Schedule, by_plant
 
 UP, DOWN = 0, 1
 
@@ -34,4 +35,16 @@ def held_reserves_mw(system: System, schedule: Schedule, step: int, operated: Op
         filling = [unit for unit, group in running if modes[unit] == Mode.PUMPING and group.upper == index]
         back(drawing, volume_hm3 - reservoir.min_hm3, system.reserves.duration_hours)
         back(filling, reservoir.max_hm3 - volume_hm3, system.reserves.duration_hours)
-    return held_mw
+    return held_mw * _share_within_the_grid(system, operated, held_mw)
+
+
+def _share_within_the_grid(system: System, operated: Operated, held_mw: np.ndarray) -> np.ndarray | float:
+    """By unit and direction: how much of its plant's reserve the connection could carry."""
+    if operated.grid is None:
+        return 1.0
+    modes = [unit.mode for unit in operated.state.units]
+    net_mw = net_output_mw(system, np.multiply(modes, operated.power_mw))
+    room_mw = np.maximum([operated.grid.most_mw - net_mw, net_mw - operated.grid.least_mw], 0.0)
+    plant_mw = by_plant(system, held_mw.T)
+    share = np.divide(room_mw, plant_mw, out=np.ones_like(plant_mw), where=plant_mw > room_mw)
+    return share.T[[group.plant for group in system.unit_groups]]

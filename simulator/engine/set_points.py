@@ -1,4 +1,4 @@
-"""One step's set points, the water that they move, and the ways to lower them."""
+"""One step's set points, the water that they move, and the ways to change them."""
 
 import math
 from dataclasses import dataclass
@@ -6,13 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from simulator.hydro.balance import Balance, balance
-from simulator.hydro.curves import Curve, Mode, curve_for, nearest_point, power_within
+from simulator.hydro.curves import Curve, Mode, curve_for, headroom_mw, nearest_point, power_within
 from simulator.hydro.heads import gross_heads_m, penstock_losses_m
-from simulator.hydro.state import State
+from simulator.hydro.output_limits import OutputRange, net_output_mw
+from simulator.hydro.state import State, UnitState
 from simulator.hydro.system import HM3_PER_M3S_HOUR, TOLERANCE_HM3, Group, System
 from simulator.planning.schedule import Schedule
 from simulator.scenario.conditions import Conditions
 
+ROUNDING_MW = 1e-5
 SETTLED_M = 1e-7
 MOST_HEAD_PASSES = 50
 
@@ -32,6 +34,8 @@ class Operated:
     """By reservoir, like the next two."""
     spill_m3s: list[float]
     unmet_withdrawal_m3s: list[float]
+    grid: OutputRange | None
+    """By plant: what the connection allowed, if any has a limit."""
 
 
 class SetPoints:
@@ -45,8 +49,9 @@ class SetPoints:
         self.system, self.state, self.actual, self.schedule, self.step = system, state, actual, schedule, step
         self.step_hm3 = HM3_PER_M3S_HOUR * actual.step_hours
         self.rounding_m3s = TOLERANCE_HM3 / 10 / self.step_hm3
-        self.withdrawal_m3s = (actual.outflow_m3s[step] + actual.evaporation_m3s[step]).tolist()
-        self.net_inflow_m3s = (actual.inflow_m3s[step] - self.withdrawal_m3s).tolist()
+        withdrawal_m3s = actual.outflow_m3s[step] + actual.evaporation_m3s[step]
+        self.net_inflow_m3s = (actual.inflow_m3s[step] - withdrawal_m3s).tolist()
+        self.withdrawal_m3s = (withdrawal_m3s + np.maximum(-actual.inflow_m3s[step], 0.0)).tolist()
         self.planned_mode, self.planned_mw = schedule.mode[step].tolist(), schedule.power_mw[step].tolist()
         self.asked_mw = [mw if self._may_run(unit) else 0.0 for unit, mw in enumerate(self.planned_mw)]
         self.power_mw, self.flow_m3s = [0.0] * len(self.asked_mw), [0.0] * len(self.asked_mw)
@@ -133,6 +138,13 @@ class SetPoints:
     def running_in(self, groups: list[Group], mode: int) -> list[int]:
         return [u for g in groups for u in g.units if self.flow_m3s[u] and self.planned_mode[u] == mode]
 
+    def running_at(self, plant: int, mode: int) -> list[int]:
+        return self.running_in([group for group in self.system.groups if group.plant == plant], mode)
+
+    def net_mw(self) -> np.ndarray:
+        """By plant."""
+        return net_output_mw(self.system, np.multiply(self.planned_mode, self.power_mw))
+
     def surplus_m3s(self, r: int) -> float:
         """What passes downstream beyond the required flow."""
         turbined_m3s = sum(self.flow_m3s[unit] for unit in self.running(Mode.GENERATING, "upper", r))
@@ -163,8 +175,7 @@ class SetPoints:
         room_m3s = {unit: self.flow_m3s[unit] - self._curves(unit)[0].flow_m3s[0] for unit in units}
         spared = [unit for unit in units if self.flow_m3s[unit] <= spare_m3s + self.rounding_m3s]
         if spared and sum(room_m3s.values()) < by_m3s:
-            was = self.state.units
-            self._ask(max(spared, key=lambda u: was[u].hours_in_mode if was[u].mode else math.inf), 0.0)
+            self._stop_one_of(spared)
             return True
         for unit in sorted(units, key=room_m3s.__getitem__, reverse=True):
             curves = self._curves(unit)
@@ -175,6 +186,30 @@ class SetPoints:
                 self._ask(unit, power_mw)
                 return True
         return False
+
+    def lower_power(self, units: list[int], by_mw: float, tolerance_mw: float) -> bool:
+        """Unload the units, or stop one if that would leave more than the tolerance to do."""
+        room_mw = {unit: self.power_mw[unit] - self._curves(unit)[0].power_mw[0] for unit in units}
+        if units and sum(room_mw.values()) < by_mw - tolerance_mw:
+            self._stop_one_of(units)
+            return True
+        unit = max(units, key=room_mw.__getitem__, default=None)
+        if unit is None or room_mw[unit] <= ROUNDING_MW:
+            return False
+        self._ask(unit, self.power_mw[unit] - min(by_mw, room_mw[unit]))
+        return True
+
+    def raise_power(self, turbines: list[int], by_mw: float) -> None:
+        """Each takes a share in proportion to its headroom, as far as that goes."""
+        room_mw = [headroom_mw(self._curves(u), Mode.GENERATING, self.power_mw[u])[0] for u in turbines]
+        share = by_mw / max(sum(room_mw), by_mw)
+        for unit, own_mw in zip(turbines, room_mw, strict=True):
+            self.asked_mw[unit] = max(self.asked_mw[unit], self.power_mw[unit] + share * own_mw)
+
+    def _stop_one_of(self, units: list[int]) -> None:
+        """One that has not started yet, or else the longest running."""
+        was = self.state.units
+        self._ask(max(units, key=lambda u: was[u].hours_in_mode if was[u].mode else math.inf), 0.0)
 
     def step_down(self, group: int) -> bool:
         """Take one unit a tenth of its range down, or off, until the volumes leave the edge."""
@@ -206,10 +241,15 @@ class SetPoints:
             is_continuous, gross_heads_m(self.system, np.array(self.water.volume_hm3)), heads_m
         ).tolist()
 
+    def _unit_after(self, unit: int, mode: int) -> UnitState:
+        plant = self.system.plants[self.system.unit_groups[unit].plant]
+        net_mw = mode * self.power_mw[unit] if plant.ramp_mw_per_hour else 0.0
+        return self.state.units[unit].after(mode, self.actual.step_hours, net_mw)
+
     def outcome(self) -> Operated:
-        hours, water = self.actual.step_hours, self.water
+        water = self.water
         modes = [mode if mw else Mode.OFF for mode, mw in zip(self.planned_mode, self.power_mw, strict=True)]
-        units = tuple(was.after(mode, hours) for was, mode in zip(self.state.units, modes, strict=True))
+        units = tuple(self._unit_after(unit, mode) for unit, mode in enumerate(modes))
         cut_short = self.schedule.cut_short[self.step].tolist()
         curtailed = [
             self._allowed_mw(unit) < self.planned_mw[unit] - 1e-6
@@ -226,4 +266,5 @@ class SetPoints:
             self.release_m3s,
             [m3s if m3s > self.rounding_m3s else 0.0 for m3s in water.spill_m3s],
             [m3s if m3s > self.rounding_m3s else 0.0 for m3s in water.unmet_m3s],
+            self.actual.grid_range(self.step) if self.actual.has_grid_limit else None,
         )

@@ -14,13 +14,16 @@ class UnitState:
     last_running_mode: int = Mode.OFF
     repair_hours: float = 0.0
     """What is left of a forced outage."""
+    net_mw: float = 0.0
+    """Its last power, negative while pumping. Kept only under a ramp, where the next plan hangs on it."""
 
-    def after(self, mode: int, step_hours: float) -> "UnitState":
+    def after(self, mode: int, step_hours: float, net_mw: float = 0.0) -> "UnitState":
         return UnitState(
-            mode,
-            step_hours + (self.hours_in_mode if mode == self.mode else 0.0),
-            mode or self.last_running_mode,
-            max(0.0, self.repair_hours - step_hours),
+            mode=mode,
+            hours_in_mode=step_hours + (self.hours_in_mode if mode == self.mode else 0.0),
+            last_running_mode=mode or self.last_running_mode,
+            repair_hours=max(0.0, self.repair_hours - step_hours),
+            net_mw=net_mw,
         )
 
     def hours_since(self, mode: int) -> float:

@@ -3,8 +3,9 @@
 import math
 from bisect import bisect_right
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -46,6 +47,8 @@ class Penstock:
 class Plant:
     name: str
     changeover_hours: float = 0.0
+    short_circuit: bool = False
+    ramp_mw_per_hour: float | None = None
 
 
 @dataclass(frozen=True)
@@ -68,6 +71,7 @@ class Group:
     pumping_cost_per_mwh: float = 0.0
     start_cost: float = 0.0
     pump_start_cost: float = 0.0
+    stop_cost: float = 0.0
     min_up_hours: float = 0.0
     min_down_hours: float = 0.0
     hydraulics: Hydraulics | None = None
@@ -87,15 +91,14 @@ class Group:
 
     @property
     def has_commitment(self) -> bool:
-        return bool(self.start_cost or self.pump_start_cost) or self.has_minimum_times
+        return bool(self.start_cost or self.pump_start_cost or self.stop_cost) or self.has_minimum_times
 
     def cost_of_start(self, mode: int) -> float:
         return self.start_cost if mode == Mode.GENERATING else self.pump_start_cost
 
     def without_costs(self) -> "Group":
-        return replace(
-            self, generation_cost_per_mwh=0.0, pumping_cost_per_mwh=0.0, start_cost=0.0, pump_start_cost=0.0
-        )
+        free: dict[str, Any] = {each.name: 0.0 for each in fields(self) if "_cost" in each.name}
+        return replace(self, **free)
 
     def source(self, mode: int) -> int | None:
         """The reservoir from which the units draw; None is a river."""
@@ -202,6 +205,10 @@ class System:
     @cached_property
     def has_continuous_head(self) -> bool:
         return any(group.has_continuous_head for group in self.groups)
+
+    @cached_property
+    def has_ramp(self) -> bool:
+        return any(plant.ramp_mw_per_hour for plant in self.plants)
 
     @cached_property
     def penstocks(self) -> tuple[tuple[Penstock, list[int]], ...]:

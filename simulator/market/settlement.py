@@ -45,7 +45,7 @@ def settle(study: Study, opening: State, day: Day) -> np.ndarray:
     system, market = study.system, study.scenario.market
     per_hour = _energy(system, market, day) | _trades(system, market, day) | _units(system, day)
     amounts = {item: study.calendar.step_hours * money.sum(axis=0) for item, money in per_hour.items()}
-    amounts["start_costs"] = -_start_costs(system, opening, day)
+    amounts["start_costs"] = -_start_and_stop_costs(system, opening, day)
     # Adding zero turns −0.0 into 0.0.
     return np.column_stack([amounts[item] for item in items_of(study.scenario)]) + 0.0
 
@@ -92,10 +92,11 @@ def _units(system: System, day: Day) -> Amounts:
     }
 
 
-def _start_costs(system: System, opening: State, day: Day) -> np.ndarray:
+def _start_and_stop_costs(system: System, opening: State, day: Day) -> np.ndarray:
     modes = np.sign(day["generation"] - day["pumping"])
     modes_before = np.vstack([[unit.mode for unit in opening.units], modes[:-1]])
-    cost_by_unit = np.zeros(len(opening.units))
+    stops = ((modes_before != 0) & (modes != modes_before)).sum(axis=0)
+    cost_by_unit = stops * np.array([group.stop_cost for group in system.unit_groups])
     for mode in RUNNING_MODES:
         starts = ((modes == mode) & (modes_before != mode)).sum(axis=0)
         cost_by_unit += starts * [group.cost_of_start(mode) for group in system.unit_groups]

@@ -25,6 +25,7 @@ def named_schedule(milp: WindowMilp, x: np.ndarray) -> Schedule:
     schedule.volume_hm3[:] = window.opening_hm3 + solution["volume"] * HM3_PER_M3S_HOUR
     schedule.release_m3s[:] = np.maximum(solution["release"], 0.0)
     schedule.unmet_withdrawal_m3s[:] = np.maximum(solution["unmet"], 0.0)
+    schedule.unmet_demand_mw[:] = np.maximum(solution["demand_short"], 0.0)
     if structure.has_required_flow:
         schedule.unmet_required_m3s[:] = solution["flow_short"]
 

@@ -1,11 +1,14 @@
 """`plan`: the best schedule for one window, given a state and a forecast."""
 
+from functools import partial
+
 import numpy as np
 
 from simulator.hydro.basins import basins
 from simulator.hydro.state import State
 from simulator.hydro.system import HM3_PER_M3S_HOUR, TOLERANCE_HM3, System
 from simulator.planning.assign import named_schedule
+from simulator.planning.dry_lakes import plan_with_dry_lakes
 from simulator.planning.position import MarketPosition
 from simulator.planning.schedule import Plan, Schedule
 from simulator.planning.solve_window import solve_window
@@ -60,6 +63,10 @@ def limits_of(solver: Solver) -> Limits:
 
 
 def plan_window(window: Window, limits: Limits) -> Plan:
+    return plan_with_dry_lakes(window, partial(_solved, limits=limits))
+
+
+def _solved(window: Window, limits: Limits) -> Plan:
     began = clock.now()
     milp, solution = solve_window(window, limits)
     closing_volume = solution.x[milp.columns["volume"][-1]]

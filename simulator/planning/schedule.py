@@ -25,11 +25,13 @@ class Schedule:
     release_m3s: np.ndarray = field(metadata={"axis": "reservoirs"})
     unmet_withdrawal_m3s: np.ndarray = field(metadata={"axis": "reservoirs"})
     unmet_required_m3s: np.ndarray = field(metadata={"axis": "reservoirs"})
+    unmet_demand_mw: np.ndarray = field(metadata={"axis": "plants"})
 
     @classmethod
     def blank(cls, system: System, steps: int) -> "Schedule":
         width = {
             "units": len(system.unit_groups),
+            "plants": len(system.plants),
             "groups": len(system.groups),
             "reservoirs": len(system.reservoirs),
         }

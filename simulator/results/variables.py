@@ -85,6 +85,9 @@ OPTIONAL_VARIABLES = {
     "intraday_power": Variable(_PLANT, "MW", "net sale, intraday"),
     "committed_reserve_up": Variable(_PLANT, "MW", "upward reserve sold"),
     "committed_reserve_down": Variable(_PLANT, "MW", "downward reserve sold"),
+    "max_generation": Variable(_PLANT, "MW", "grid limit on net generation", may_be_missing=True),
+    "max_pumping": Variable(_PLANT, "MW", "grid limit on net pumping", may_be_missing=True),
+    "ramp_shortfall": Variable(_PLANT, "MW", "change of net output beyond the ramp, other than by a trip"),
     "metered_generation": Variable(_PLANT, "MW", "generation of the real plant", may_be_missing=True),
     "metered_pumping": Variable(_PLANT, "MW", "pumping of the real plant", may_be_missing=True),
 }

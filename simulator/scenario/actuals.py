@@ -69,7 +69,16 @@ def actual_conditions(sampler: Sampler, system: System) -> Conditions:
         intraday_price=_intraday_price(sampler),
         product=_periods(sampler, ("market", "product_minutes"), market.product_minutes),
         reserve_block=_reserve_blocks(sampler),
+        max_generation_mw=_grid_limit_mw(sampler, "max_generation_mw"),
+        max_pumping_mw=_grid_limit_mw(sampler, "max_pumping_mw"),
     )
+
+
+def _grid_limit_mw(sampler: Sampler, key: str) -> np.ndarray | None:
+    limits = {name: getattr(plant, key) for name, plant in sampler.scenario.plants.items()}
+    if not any(limits.values()):
+        return None
+    return np.column_stack([sampler.values(("plants", name, key), limits[name], np.inf) for name in limits])
 
 
 def _intraday_price(sampler: Sampler) -> np.ndarray | None:

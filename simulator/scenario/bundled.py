@@ -45,7 +45,7 @@ def bundled_text(name: str) -> str:
 
 
 def write_scenario(text: str, folder: Path) -> Path:
-    """Write a folder's scenario.toml, never over an existing one. The JSON Schema goes beside it, for editors."""
+    """Write a folder's scenario.toml, never over an existing one, and the JSON Schema for editors."""
     target = folder / "scenario.toml"
     try:
         folder.mkdir(parents=True, exist_ok=True)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from simulator.hydro.basins import Basin
+from simulator.hydro.output_limits import OutputRange
 
 BY_PLANT, BY_RESERVOIR, BY_UNIT = ({"axis": axis} for axis in ("plants", "reservoirs", "units"))
 MW_PER_GW = 1000.0
@@ -57,6 +58,17 @@ class Conditions:
             if "axis" in each.metadata and values is not None:
                 own[each.name] = values[:, getattr(basin, each.metadata["axis"])]
         return replace(self, **own)
+
+    @property
+    def has_grid_limit(self) -> bool:
+        return self.max_generation_mw is not None or self.max_pumping_mw is not None
+
+    def grid_range(self, steps: int | slice = slice(None)) -> OutputRange:
+        """The net output that each plant's connection allows."""
+        unlimited_mw = np.full(self.demand_mw[steps].shape, np.inf)
+        pumping_mw = unlimited_mw if self.max_pumping_mw is None else self.max_pumping_mw[steps]
+        generation_mw = unlimited_mw if self.max_generation_mw is None else self.max_generation_mw[steps]
+        return OutputRange(-pumping_mw, generation_mw)
 
     def with_losses_as_evaporation(self) -> "Conditions":
         """A negative inflow is a loss that ends when the lake is empty, just as evaporation is."""

@@ -1,62 +1,148 @@
 """How a scenario was understood, in words that a user can check against the plant."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from simulator.hydro.curves import RUNNING_MODES
+from simulator.hydro.storage_figures import StorageFigures, storage_figures
+from simulator.hydro.system import Group, Plant, System
 from simulator.scenario.introspect import series_in
 from simulator.scenario.keys import dotted
 from simulator.scenario.records import source_id
 from simulator.scenario.schema.series import Series
 from simulator.scenario.study import Study
 
-
-def describe_files(study: Study) -> Iterator[str]:
-    """The reader's account of each recorded series."""
-    for key, series in series_in(study.scenario):
-        if series.is_recorded:
-            record = study.sources[source_id(series, study.calendar.timezone)].record
-            unit = series.unit or record.unit or f"{_default_unit(study, series)}, assumed"
-            year = f"\n  from_year: {series.from_year}" if series.from_year else ""
-            yield f"{dotted(key)}: {record.describe()}\n  unit: {unit}{year}"
+WHAT_WAS_READ = ("column", "unit", "zone", "from_year")
+WHAT_IT_COVERS = ("resolution", "span", "gaps")
+"""The topics of a file's account that `check` shows, a line for each of the two lists."""
 
 
 def describe_study(study: Study) -> Iterator[str]:
+    """What matters most comes first."""
     calendar, system = study.calendar, study.system
     period = f"{calendar.start} to {calendar.date_of(calendar.days - 1)} ({calendar.timezone})"
     yield f"{study.scenario.name}: {period}, {calendar.step_minutes}-minute steps"
-    yield "Series"
+    sections = {
+        "Plants": _plants(system),
+        "Strategy": _strategy(study),
+        "Reservoirs": _reservoirs(system),
+        "Units": (line for group in system.groups for line in _group(system, group)),
+        "Series": _series(study),
+    }
+    for title, lines in sections.items():
+        yield title
+        yield from (f"  {line}" for line in lines)
+
+
+def describe_files(study: Study) -> Iterator[str]:
+    """The reader's account of each recorded series, in brief. `pshp series` gives all of it."""
+    for key, series in series_in(study.scenario):
+        if not series.is_recorded:
+            continue
+        record = study.sources[source_id(series, study.calendar.timezone)].record
+        source, *notes = record.describe().split("\n  ")
+        notes.append(f"unit: {series.unit or record.unit or f'{_default_unit(study, series)}, assumed'}")
+        if series.from_year:
+            notes.append(f"from_year: {series.from_year}")
+        lines = [f"{dotted(key)}: {source}"]
+        for topics in (WHAT_WAS_READ, WHAT_IT_COVERS):
+            lines.append(
+                "; ".join(note for topic in topics for note in notes if note.startswith(f"{topic}:"))
+            )
+        shown = (*WHAT_WAS_READ, *WHAT_IT_COVERS)
+        if others := list(dict.fromkeys(t for note in notes if (t := note.partition(":")[0]) not in shown)):
+            lines.append(f"`pshp series` also shows: {', '.join(others)}")
+        yield "\n  ".join(lines)
+
+
+def _plants(system: System) -> Iterator[str]:
+    all_figures = storage_figures(system)
+    for index, plant in enumerate(system.plants):
+        own = [figures for figures in all_figures if figures.plant == index]
+        for figures in own:
+            lake = f", on {system.reservoirs[figures.upper].name}" if len(own) > 1 else ""
+            yield from _storage(f"{plant.name}{lake}", figures)
+        if rules := _rules(plant):
+            yield f"  {rules}"
+
+
+def _storage(name: str, figures: StorageFigures) -> Iterator[str]:
+    headline = []
+    if figures.generating:
+        headline.append(f"{_figure(figures.generating.energy_mwh)} MWh")
+    if figures.round_trip:
+        headline.append(f"round trip {figures.round_trip:.1%}")
+    yield f"{name}: {', '.join(headline) or 'no MWh, since it cannot generate at every head'}"
+    for verb, full_pass in (("generates", figures.generating), ("pumps", figures.pumping)):
+        if full_pass:
+            yield f"  {verb} for {_figure(full_pass.hours, 3)} h at {_figure(full_pass.mean_mw)} MW"
+    if figures.pumping and figures.cycled_share < 0.995:
+        yield f"  the water and the room below let it cycle only {figures.cycled_share:.0%} of that"
+
+
+def _rules(plant: Plant) -> str:
+    rules = {
+        f"ramp {plant.ramp_mw_per_hour or 0:g} MW an hour": plant.ramp_mw_per_hour,
+        f"changeover {plant.changeover_hours:g} h": plant.changeover_hours,
+        "hydraulic short circuit": plant.short_circuit,
+    }
+    return ", ".join(words for words, holds in rules.items() if holds)
+
+
+def _strategy(study: Study) -> Iterator[str]:
+    strategy = study.scenario.strategy
+    days = strategy.lookahead_days
+    yield f"terminal rule {strategy.terminal}, {days or 'no'} day{'s' * (days != 1)} of look-ahead"
+
+    ruled_otherwise = {"rule_curve": [*strategy.rule_curve_hm3], "water_value": [*strategy.water_value]}
+    storages = [study.system.reservoirs[index] for index in study.system.storages]
+    tied = [lake for lake in storages if lake.name not in ruled_otherwise.get(strategy.terminal, ())]
+    if not tied or strategy.computes_water_values or (days and strategy.terminal != "initial"):
+        return
+    moment = "the end of every window" if days else "every midnight"
+    for lake in tied:
+        fill = (lake.initial_hm3 - lake.min_hm3) / (lake.max_hm3 - lake.min_hm3)
+        volume = f"{lake.initial_hm3:g} hm³, {fill:.0%} full"
+        yield f"initial_hm3 sets the least volume of {lake.name} at {moment}: {volume}"
+    if not days:
+        yield 'the profit hangs on that opening volume; set lookahead_days = 1 or terminal = "water_value"'
+
+
+def _reservoirs(system: System) -> Iterator[str]:
+    for lake in system.reservoirs:
+        yield f"{lake.name}: {lake.min_hm3:g} to {lake.max_hm3:g} hm³, opening at {lake.initial_hm3:g}"
+
+
+def _group(system: System, group: Group) -> Iterator[str]:
+    name = f"{system.plants[group.plant].name}.{group.name} × {len(group.units)}"
+    if group.head_span_m:
+        yield f"{name}: head {_range(group.head_span_m)} m, continuous"
+    else:
+        heads = _range([level.head_m for level in group.levels])
+        yield f"{name}: head {heads} m in {len(group.levels)} level{'s' * (len(group.levels) > 1)}"
+    for mode in RUNNING_MODES:
+        if curves := group.all_curves(mode):
+            power = _range([mw for curve in curves for mw in curve.power_mw])
+            flow = _range([m3s for curve in curves for m3s in curve.flow_m3s])
+            yield f"  {mode.name.lower()} {power} MW at {flow} m³/s"
+
+
+def _series(study: Study) -> Iterator[str]:
     for key, series in series_in(study.scenario):
         if key in study.spans:
             least, mean, most = map(_figure, study.spans[key])
             unit = _default_unit(study, series)
             span = f"{least} {unit}" if least == most else f"{least} to {most} {unit}, mean {mean}"
-            yield f"  {dotted(key)}: {span}"
-    yield "Reservoirs"
-    for reservoir in system.reservoirs:
-        span = f"{reservoir.min_hm3:g} to {reservoir.max_hm3:g} hm³"
-        yield f"  {reservoir.name}: {span}, opening at {reservoir.initial_hm3:g}"
-    yield "Units"
-    for group in system.groups:
-        name = f"{system.plants[group.plant].name}.{group.name} × {len(group.units)}"
-        if group.head_span_m:
-            yield f"  {name}: head {_range(list(group.head_span_m))} m, continuous"
-        else:
-            heads = _range([level.head_m for level in group.levels])
-            yield f"  {name}: head {heads} m in {len(group.levels)} level{'s' * (len(group.levels) > 1)}"
-        for mode in RUNNING_MODES:
-            if curves := group.all_curves(mode):
-                power = _range([mw for curve in curves for mw in curve.power_mw])
-                flow = _range([m3s for curve in curves for m3s in curve.flow_m3s])
-                yield f"    {mode.name.lower()} {power} MW at {flow} m³/s"
+            yield f"{dotted(key)}: {span}"
 
 
 def _default_unit(study: Study, series: Series) -> str:
     return next(iter(series.UNITS), f"{study.scenario.market.currency}/MWh").replace("3", "³")
 
 
-def _figure(value: float) -> str:
-    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+def _figure(value: float, digits: int = 4) -> str:
+    rounded = float(f"{value:.{digits}g}")
+    return f"{value:,.0f}" if abs(rounded) >= 1000 else f"{rounded:g}"
 
 
-def _range(values: list[float]) -> str:
+def _range(values: Sequence[float]) -> str:
     return " to ".join(dict.fromkeys(map(_figure, (min(values), max(values)))))

@@ -16,12 +16,13 @@ from simulator.scenario.conditions import Conditions
 from simulator.scenario.introspect import series_in
 from simulator.scenario.keys import Key
 from simulator.scenario.load import revalidated
+from simulator.scenario.plant_warnings import plant_warnings
 from simulator.scenario.records import Sources, readable_sources
 from simulator.scenario.sampler import Sampler, Span
 from simulator.scenario.schema.forecast import Forecast
 from simulator.scenario.schema.root import Scenario
 from simulator.scenario.schema.strategy import Strategy
-from simulator.scenario.system import build_system, efficiency_warnings, initial_state
+from simulator.scenario.system import build_system, initial_state
 from simulator.series.calendar import Calendar, market_calendar
 from simulator.series.randomness import Draws
 
@@ -99,7 +100,7 @@ def prepare(scenario: Scenario, member: int = 0, sources: Sources | None = None)
         system=system,
         calendar=calendar,
         draws=sampler.draws,
-        opening=initial_state(scenario),
+        opening=initial_state(scenario, system),
         actual=actual,
         own_forecasts=own_forecasts,
         rule_curves_hm3=rule_curves_hm3,
@@ -110,7 +111,7 @@ def prepare(scenario: Scenario, member: int = 0, sources: Sources | None = None)
         spans=sampler.spans,
         warnings=(
             *scenario.origins.warnings,
-            *efficiency_warnings(scenario, system),
+            *plant_warnings(system, actual[calendar.study]),
             *_unused_rule_warnings(scenario),
             *sampler.warnings,
         ),

@@ -1,35 +1,36 @@
 """The physical system and its opening state, as a scenario describes them."""
 
-from collections.abc import Iterator
+from dataclasses import fields
+from typing import Any, TypeVar
+
+from pydantic import BaseModel
 
 from simulator.hydro.curves import Mode
-from simulator.hydro.physics import hydraulic_mw
 from simulator.hydro.state import State, UnitState
 from simulator.hydro.system import Group, Penstock, Plant, Reserves, Reservoir, System
 from simulator.scenario.checks import unit_groups
-from simulator.scenario.keys import dotted
 from simulator.scenario.levels import build_levels
 from simulator.scenario.ranges import with_ranges
 from simulator.scenario.schema.root import Scenario
+
+Part = TypeVar("Part", Reservoir, Plant, Group)
 
 
 def build_system(scenario: Scenario) -> System:
     """This reads no data file, so it also works on the scenario stored in a result."""
     position: dict[str | None, int] = {name: index for index, name in enumerate(scenario.reservoirs)}
     reservoirs = tuple(
-        Reservoir(
-            name,
-            keys.min_hm3,
-            keys.max_hm3,
-            keys.initial_hm3,
+        _part(
+            Reservoir,
+            keys,
+            name=name,
             spill_to=position.get(keys.spill_to),
             release_max_m3s=keys.release.max_m3s if keys.release else 0.0,
             release_to=position.get(keys.release.to or keys.spill_to) if keys.release else None,
-            travel_hours=keys.travel_hours,
         )
         for name, keys in scenario.reservoirs.items()
     )
-    plants = tuple(Plant(name, keys.changeover_hours) for name, keys in scenario.plants.items())
+    plants = tuple(_part(Plant, keys, name=name) for name, keys in scenario.plants.items())
     offer = scenario.market.reserves
     reserves = offer and Reserves(
         offer.duration_hours,
@@ -47,7 +48,9 @@ def _groups(scenario: Scenario, position: dict[str | None, int]) -> tuple[Group,
         levels, edges_hm3, hydraulics = build_levels(keys, upper, lower)
         shared = scenario.plants[str(key[1])].penstocks
         first_unit = groups[-1].units.stop if groups else 0
-        group = Group(
+        group = _part(
+            Group,
+            keys,
             name=str(key[3]),
             plant=list(scenario.plants).index(str(key[1])),
             units=range(first_unit, first_unit + keys.count),
@@ -56,13 +59,8 @@ def _groups(scenario: Scenario, position: dict[str | None, int]) -> tuple[Group,
             discharge_to=position.get(keys.lower or keys.discharge_to),
             levels=levels,
             edges_hm3=edges_hm3,
-            travel_hours=keys.travel_hours,
             generation_cost_per_mwh=keys.generation_cost,
             pumping_cost_per_mwh=keys.pumping_cost,
-            start_cost=keys.start_cost,
-            pump_start_cost=keys.pump_start_cost,
-            min_up_hours=keys.min_up_hours,
-            min_down_hours=keys.min_down_hours,
             hydraulics=hydraulics,
             penstocks=tuple(Penstock(name, shared[name].head_loss_m_per_m3s2) for name in keys.penstock),
         )
@@ -70,35 +68,23 @@ def _groups(scenario: Scenario, position: dict[str | None, int]) -> tuple[Group,
     return tuple(groups)
 
 
-def initial_state(scenario: Scenario) -> State:
+def _part(kind: type[Part], keys: BaseModel, **worked_out: Any) -> Part:
+    """A field that is not worked out takes the key of its name, so a plain new key needs no line here."""
+    same_named = {each.name for each in fields(kind)} & type(keys).model_fields.keys()
+    return kind(**{name: getattr(keys, name) for name in same_named} | worked_out)
+
+
+def initial_state(scenario: Scenario, system: System) -> State:
+    """Under a ramp, a unit that starts out running is taken to be at its minimum load."""
     units: list[UnitState] = []
-    for _, group in unit_groups(scenario):
+    for (_, keys), group in zip(unit_groups(scenario), system.groups, strict=True):
         stated: list[UnitState] = []
-        if given := group.initial_state:
+        if given := keys.initial_state:
             mode = Mode[given.mode.upper()]
-            stated = [UnitState(mode, given.hours, mode)] * (given.units or group.count)
-        units += stated + [UnitState()] * (group.count - len(stated))
-    volumes_hm3 = tuple(reservoir.initial_hm3 for reservoir in scenario.reservoirs.values())
+            net_mw = 0.0
+            if mode != Mode.OFF and system.plants[group.plant].ramp_mw_per_hour:
+                net_mw = mode * min((curve.power_mw[0] for curve in group.all_curves(mode)), default=0.0)
+            stated = [UnitState(mode, given.hours, mode, net_mw=net_mw)] * (given.units or keys.count)
+        units += stated + [UnitState()] * (keys.count - len(stated))
+    volumes_hm3 = tuple(reservoir.initial_hm3 for reservoir in system.reservoirs)
     return State(volumes_hm3, ((),) * len(volumes_hm3), tuple(units))
-
-
-def efficiency_warnings(scenario: Scenario, system: System) -> Iterator[str]:
-    """Curves that make energy from nothing. They run, because the paper's own table is one of them."""
-    for (key, _), group in zip(unit_groups(scenario), system.groups, strict=True):
-        best = {"turbine efficiency": 0.0, "pump efficiency": 0.0, "round trip": 0.0}
-        for level in group.levels:
-            yields = [
-                mw / m3s for c in level.generating for mw, m3s in zip(c.power_mw, c.flow_m3s, strict=True)
-            ]
-            lifts = [m3s / mw for c in level.pumping for mw, m3s in zip(c.power_mw, c.flow_m3s, strict=True)]
-            ideal = float(hydraulic_mw(1.0, level.head_m))
-            turbine, pump = max(yields, default=0) / ideal, max(lifts, default=0) * ideal
-            for name, share in zip(best, (turbine, pump, turbine * pump), strict=True):
-                best[name] = max(best[name], share)
-        if impossible := [
-            f"a {name} of up to {share:.1%}" for name, share in best.items() if share > 1 + 1e-6
-        ]:
-            yield (
-                f"{dotted(key)}: the curves imply {' and '.join(impossible)}. Above 100% the plant makes "
-                "energy from nothing and its profit is too high; check the flows, powers and heads."
-            )

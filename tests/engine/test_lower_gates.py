@@ -28,7 +28,7 @@ def test_a_closed_loop_keeps_its_water(max_hm3):
 
 
 def test_a_lake_on_a_river_passes_the_river_on():
-    """All its water could be lifted, so only the river's 0.864 hm³ may go. From 36 hm³ that gains no level."""
+    """All its water could be lifted, so only the river's 0.864 hm³ may go. From 36 hm³ that is too little."""
     river = DAY | upper(max_hm3=80) | lower(inflow=10, initial_hm3=35)
     run = run_audited(river)
     assert (released_hm3(run), net(run)[23]) == (0.864, 110)

@@ -36,6 +36,7 @@ MODELLED = {
 """The MILP's parameters and the fields of its structure that the programme accounts for."""
 
 RESTRICTIONS = {
+    "Group.stop_cost": "A stop only costs.",
     "Reserves.duration_hours": "The water behind a reserve offer only limits the offer.",
 }
 """What the programme leaves out, as "parameters.NAME" or "Class.field", and why its bound still holds.

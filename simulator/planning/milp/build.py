@@ -11,6 +11,7 @@ from simulator.planning.milp import (
     head_levels,
     lower_gates,
     market,
+    output_limits,
     reserves,
     units,
     water,
@@ -24,6 +25,7 @@ FAMILIES = (
     units.weights,
     units.on_curve,
     units.exclusivity,
+    units.one_mode_a_unit,
     head_levels.one_level,
     head_levels.level_of_the_volumes,
     continuous_head.moving_head,
@@ -48,6 +50,9 @@ FAMILIES = (
     reserves.reserve_water,
     reserves.reserve_blocks,
     reserves.firm_reserve,
+    output_limits.grid_connection,
+    output_limits.ramp,
+    output_limits.water_for_ramping_down,
     market.deviations,
     market.trading_limit,
     day_ahead.products,
@@ -64,10 +69,11 @@ PARAMETERS = (
     commitment.parameters,
     market.parameters,
     reserves.parameters,
+    output_limits.parameters,
     day_ahead.parameters,
 )
 
-GIVEN_UP_IN_ORDER = ("terminal", "demand", "seasonal", "flow", "run")
+GIVEN_UP_IN_ORDER = ("terminal", "demand", "seasonal", "flow", "ramp", "run")
 """The kinds of shortfall, from the first that the planner accepts to the last."""
 
 RARELY_BINDING = ("past", "spilling")

@@ -61,7 +61,7 @@ def _flows_after_the_window(window: Window) -> Parameters:
 
 
 def starts_and_stops(m: Model) -> Rows:
-    """Each start has its cost.
+    """Each start and each stop has its cost.
 
     starts − stops = units running − units running before
     """
@@ -74,7 +74,9 @@ def starts_and_stops(m: Model) -> Rows:
         for t in m.steps if group.has_commitment else ():
             running_before = m.units(t - 1, zones) if t else m.param.opening_units[fleet, side]
             yield starts[t, fleet, side] - stops[t, fleet, side] == m.units(t, zones) - running_before
-            m.profit_terms.append(-start_cost * starts[t, fleet, side])
+            m.profit_terms.append(
+                -start_cost * starts[t, fleet, side] - group.stop_cost * stops[t, fleet, side]
+            )
 
 
 def minimum_up_time(m: Model) -> Rows:

@@ -1,5 +1,6 @@
 """Where the units can run: their number, their curves and the plant's mode."""
 
+import numpy as np
 import pyomo.environ as pyo
 
 from simulator.hydro.curves import RUNNING_MODES, Mode
@@ -11,7 +12,14 @@ from simulator.planning.window import Window
 
 
 def parameters(window: Window, structure: ModelStructure, bounds: VolumeBounds) -> Parameters:
-    return {"most_units": most_units(window, structure.allows_shortfall)}
+    numbers = {"most_units": most_units(window, structure.allows_shortfall)}
+    has_short_circuit = np.array([plant.short_circuit for plant in window.system.plants])
+    if has_short_circuit.any():
+        # Power that is pumped straight back would meet no demand.
+        numbers["may_overlap"] = (has_short_circuit & (window.forecast.demand_mw <= 0)).astype(float)
+        by_fleet = [window.available[:, fleet.units].sum(axis=1) for fleet in window.fleets]
+        numbers["available_units"] = np.column_stack(by_fleet).astype(float)
+    return numbers
 
 
 def availability(m: Model) -> Rows:
@@ -57,6 +65,8 @@ def exclusivity(m: Model) -> Rows:
     """A plant either generates or pumps, and has been set to that mode for its changeover time.
 
     generating units ≤ available · φ, and pumping units ≤ available · (1 − φ)  (6)-(8)
+
+    A short circuit lifts both limits, in the steps without ISO demand.
     """
     generating = m.variable("generating", len(m.steps), len(m.plants), within=pyo.Binary)
     for fleet, side, zones in m.fleet_modes():
@@ -69,4 +79,18 @@ def exclusivity(m: Model) -> Rows:
             for earlier in range(max(0, t - changeover_steps), t + 1):
                 phi = generating[earlier, plant]
                 is_in_mode = phi if RUNNING_MODES[side] == Mode.GENERATING else 1 - phi
+                if m.system.plants[plant].short_circuit:
+                    is_in_mode = is_in_mode + m.param.may_overlap[t, plant]
                 yield m.units(t, zones) <= m.param.most_units[t, fleet, side] * is_in_mode
+
+
+def one_mode_a_unit(m: Model) -> Rows:
+    """In a short circuit, too, no unit both generates and pumps.
+
+    generating units + pumping units ≤ units available
+    """
+    for fleet in range(len(m.structure.fleets)):
+        if m.system.plants[m.structure.group_of(fleet).plant].short_circuit:
+            zones = m.zones(fleet=fleet)
+            for t in m.steps:
+                yield m.units(t, zones) <= m.param.available_units[t, fleet]

@@ -24,7 +24,7 @@ def _blocks(view: RunView, plant: int) -> list[Chart | Table]:
     labels = [view.system.unit_names[unit].removeprefix(f"{name}.") for unit in units]
     modes = np.sign(view["generation"][:, units] - view["pumping"][:, units]).astype("int8")
     is_out = view["available"][:, units] == 0
-    opening = initial_state(view.scenario).units
+    opening = initial_state(view.scenario, view.system).units
     before = np.vstack([[opening[unit].mode for unit in units], modes[:-1]])
     generating_starts, pumping_starts = (
         ((modes == mode) & (before != mode)).sum(axis=0) for mode in RUNNING_MODES

@@ -3,7 +3,7 @@
 import xarray as xr
 
 from simulator.errors import InputError
-from simulator.results.audit import curves, inputs, layout, markets, money, units, water
+from simulator.results.audit import curves, inputs, layout, markets, money, output_limits, units, water
 from simulator.results.audit.evidence import Evidence
 
 LAYOUT = {"Time steps and names": layout.coordinates, "Variables": layout.variables}
@@ -17,6 +17,8 @@ CHECKS = {
     "Minimum up and down times": units.minimum_times,
     "Outages": units.availability,
     "Reserves": units.reserves,
+    "Ramps": output_limits.ramps,
+    "Grid connection": output_limits.grid_connection,
     "Shortfalls": water.shortfalls,
     "Market stages": markets.stages,
     "Commitment": markets.commitment,

@@ -22,7 +22,7 @@ class Evidence:
         self.run = run
         self.scenario = stored_scenario(run)
         self.system = build_system(self.scenario)
-        self.opening = initial_state(self.scenario)
+        self.opening = initial_state(self.scenario, self.system)
         time = self.scenario.time
         self.calendar = market_calendar(time.start, time.days, time.timezone, time.step_minutes)
         self.hours = self.calendar.step_hours

@@ -72,11 +72,21 @@ def _market(e: Evidence, stated: _Stated) -> Problems:
         stated.values(("plants", name, "demand"), p.demand) for name, p in e.scenario.plants.items()
     ]
     yield from stated.compare("demand", np.column_stack(demands_mw))
+    for name in ("max_generation", "max_pumping"):
+        key, plants = f"{name}_mw", e.scenario.plants.items()
+        if name in e.run:
+            limits_mw = [
+                stated.values(("plants", label, key), getattr(p, key), np.nan) for label, p in plants
+            ]
+            yield from stated.compare(name, np.column_stack(limits_mw))
 
 
 def _water(e: Evidence, stated: _Stated) -> Problems:
     least_hm3, most_hm3 = e.reservoir_values("min_hm3"), e.reservoir_values("max_hm3")
-    yield from stated.compare("inflow", stated.by_reservoir("inflow"))
+    is_dry = e["volume"] <= least_hm3 + WATER_HM3
+    inflow_m3s = stated.by_reservoir("inflow")
+    lessened_m3s = np.clip(e["inflow"], inflow_m3s, np.maximum(inflow_m3s, 0.0))
+    yield from stated.compare("inflow", np.where(is_dry, lessened_m3s, inflow_m3s))
     yield from stated.compare("required_flow", stated.by_reservoir("required_flow"))
     yield from stated.compare("min_volume", np.maximum(stated.by_reservoir("seasonal_min_hm3"), least_hm3))
     yield from stated.compare(
@@ -85,7 +95,6 @@ def _water(e: Evidence, stated: _Stated) -> Problems:
     yield from stated.compare("outflow", stated.by_reservoir("outflow") - e["outflow_shortfall"])
     surfaces_km2 = np.array([r.surface_km2 or 0.0 for r in e.scenario.reservoirs.values()])
     evaporation_m3s = stated.by_reservoir("evaporation_mm_day") * surfaces_km2 * M3S_PER_MM_DAY_KM2
-    is_dry = e["volume"] <= least_hm3 + WATER_HM3
     yield from stated.compare(
         "evaporation", np.where(is_dry, np.minimum(evaporation_m3s, e["evaporation"]), evaporation_m3s)
     )

@@ -13,6 +13,7 @@ from simulator.scenario.schema.root import Scenario
 _SIGNED = (
     "price",
     "fee",
+    "inflow",
     "profit",
     "committed_power",
     "intraday_power",

@@ -59,8 +59,9 @@ def _units(e: Evidence) -> Amounts:
     start_cost = (started > 0) * e.unit_values("start_cost") + (started < 0) * e.unit_values(
         "pump_start_cost"
     )
+    stop_cost = ((modes != modes_before) & (modes_before != 0)) * e.unit_values("stop_cost")
     return {
         "reserves": e.hours * e.by_plant(up_pay + down_pay),
         "variable_costs": -e.hours * e.by_plant(generating_cost + pumping_cost),
-        "start_costs": -e.by_plant(start_cost),
+        "start_costs": -e.by_plant(start_cost + stop_cost),
     }

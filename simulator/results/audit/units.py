@@ -11,9 +11,10 @@ from simulator.scenario.actuals import out_of_maintenance
 def exclusivity(e: Evidence) -> Problems:
     active = {mode: e.by_plant(e[power]) > 0 for mode, (power, _) in POWER_AND_FLOW.items()}
     dims = ("time", "plant")
-    yield from e.flag(
-        active[Mode.GENERATING] & active[Mode.PUMPING], dims, "a plant pumps while it generates"
-    )
+    does_both = active[Mode.GENERATING] & active[Mode.PUMPING]
+    has_short_circuit = np.array([plant.short_circuit for plant in e.system.plants])
+    yield from e.flag(does_both & ~has_short_circuit, dims, "a plant pumps while it generates")
+    yield from e.flag((e["generation"] > 0) & (e["pumping"] > 0), DIMS, "a unit pumps while it generates")
     starts_hours = e.hours * np.arange(len(e["time"]))[:, None]
     for mode in RUNNING_MODES:
         units_of = map(e.system.units_of, range(len(e.system.plants)))

@@ -3,7 +3,7 @@
 import unicodedata
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
-from typing import Annotated, Self
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import (
     AfterValidator,
@@ -11,7 +11,9 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    SerializerFunctionWrapHandler,
     StringConstraints,
+    model_serializer,
     model_validator,
 )
 
@@ -41,6 +43,19 @@ class Table(BaseModel):
         if conflicts := list(self._conflicts()):
             raise ConflictError(conflicts)
         return self
+
+
+class ExtendedTable(Table):
+    """A table that gained keys after results were first saved.
+
+    They stay out of its JSON while unused, so that a scenario keeps the fingerprint that `--resume` compares.
+    """
+
+    LATER_KEYS: ClassVar[tuple[str, ...]]
+
+    @model_serializer(mode="wrap")
+    def _without_unused_keys(self, dump: SerializerFunctionWrapHandler) -> Any:
+        return {key: item for key, item in dump(self).items() if item or key not in self.LATER_KEYS}
 
 
 def rising(values: Sequence[float]) -> Sequence[float]:

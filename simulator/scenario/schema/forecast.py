@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, SerializerFunctionWrapHandler, model_serializer
 
 from simulator.scenario.schema.base import Conflicts, Hours, Name, Number, Table, Whole
-from simulator.scenario.schema.series import FlowSeries, PowerSeries, PriceSeries, Series
+from simulator.scenario.schema.series import InflowSeries, PowerSeries, PriceSeries, Series
 
 MOST_REGRESSORS = 12
 SimpleMethod = Literal["perfect", "noise", "persistence", "series"]
@@ -64,5 +64,5 @@ class DemandForecast(Forecast):
 
 
 class InflowForecast(Forecast):
-    series: FlowSeries | None = None
+    series: InflowSeries | None = None
     """For `series`: your own forecast."""

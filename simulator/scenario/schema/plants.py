@@ -10,6 +10,7 @@ from simulator import limits
 from simulator.scenario.schema.base import (
     Conflicts,
     Cost,
+    ExtendedTable,
     Hours,
     Name,
     Number,
@@ -69,8 +70,10 @@ class ForcedOutage(Table):
     """Mean time to repair."""
 
 
-class UnitGroup(Table):
+class UnitGroup(ExtendedTable):
     """Identical units between the same reservoirs, with one of `levels`, `nameplate` and `physics`."""
+
+    LATER_KEYS = ("penstock", "stop_cost")
 
     count: UnitNumber = 1
     """How many units."""
@@ -104,6 +107,8 @@ class UnitGroup(Table):
     """Per start of a unit as a generator."""
     pump_start_cost: Cost = 0.0
     """Per start of a unit as a pump."""
+    stop_cost: Cost = 0.0
+    """Per stop of a unit, in either mode."""
     min_up_hours: Hours = 0.0
     """The shortest run, in either mode."""
     min_down_hours: Hours = 0.0
@@ -173,8 +178,10 @@ class Metered(Table):
             yield "", "is empty; give generation, pumping or both"
 
 
-class Plant(Table):
-    """Units that are settled together and never pump while one of them generates."""
+class Plant(ExtendedTable):
+    """Units that share a grid connection and are settled together."""
+
+    LATER_KEYS = ("penstocks", "short_circuit")
 
     demand: PowerSeries | None = None
     """The generation that the system operator (ISO) requires, in MW."""
@@ -182,6 +189,14 @@ class Plant(Table):
     """What the planner is told of `demand`."""
     changeover_hours: Annotated[Number, Field(ge=0, le=48)] = 0.0
     """Standstill of the whole plant between pumping and generating, either way."""
+    short_circuit: Annotated[bool, Field(strict=True)] = False
+    """Whether its pumps may run while its turbines do."""
+    ramp_mw_per_hour: Annotated[Number, Field(ge=limits.SMALLEST_POINT, le=1e9)] | None = None
+    """The most by which generation less pumping may change, also across midnight."""
+    max_generation_mw: PowerSeries | None = None
+    """The most that the grid connection takes from the plant, net of its pumping."""
+    max_pumping_mw: PowerSeries | None = None
+    """The most that the grid connection gives the plant, net of its generation."""
     penstocks: dict[Name, Penstock] = Field(default_factory=dict)
     """Shared waterways by name."""
     metered: Metered | None = None
@@ -199,5 +214,7 @@ class Plant(Table):
         for name in sorted(set(self.penstocks) - named):
             yield "penstocks", f'"{name}" would have no effect; give penstock = "{name}" to the groups on it'
         modes = {group.initial_state.mode for group in self.units.values() if group.initial_state}
-        if {"generating", "pumping"} <= modes:
+        if self.short_circuit and self.changeover_hours:
+            yield "changeover_hours", "stops the whole plant, unlike short_circuit; use min_down_hours"
+        if {"generating", "pumping"} <= modes and not self.short_circuit:
             yield "", "one group starts out pumping while another generates; change an initial_state"

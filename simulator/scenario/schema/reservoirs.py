@@ -16,7 +16,7 @@ from simulator.scenario.schema.base import (
     paired,
 )
 from simulator.scenario.schema.forecast import InflowForecast
-from simulator.scenario.schema.series import EvaporationSeries, FlowSeries, VolumeSeries
+from simulator.scenario.schema.series import EvaporationSeries, FlowSeries, InflowSeries, VolumeSeries
 
 TravelHours = Annotated[Number, Field(ge=0, le=240)]
 
@@ -51,8 +51,8 @@ class Reservoir(Table):
     """The volume at which it overflows."""
     initial_hm3: Volume
     """The volume before the first step."""
-    inflow: FlowSeries | None = None
-    """Natural inflow."""
+    inflow: InflowSeries | None = None
+    """Natural inflow. Below zero it is a loss, like evaporation."""
     inflow_forecast: InflowForecast = Field(default_factory=InflowForecast)
     """What the planner is told of `inflow`."""
     outflow: FlowSeries | None = None

@@ -10,6 +10,7 @@ from simulator import limits
 from simulator.scenario.schema.base import Bounded, Conflicts, Factor, Number, Table, exactly_one, paired
 from simulator.scenario.schema.inline import inline
 from simulator.series.options import FileOptions
+from simulator.series.reading.values.numbers import NUMERIC_MARKS
 from simulator.series.units import Quantity, names_for, unit_named
 
 FORMS = ("value", "profile", "monthly", "file", "times")
@@ -141,6 +142,24 @@ class FlowSeries(Series):
     QUANTITY = Quantity.FLOW
     UNITS = names_for(Quantity.FLOW)
     MOST = limits.FLOW_M3S
+
+
+class InflowSeries(FlowSeries):
+    """m³/s. Below zero it is a loss, as in net inflows that are worked back from lake levels."""
+
+    LEAST = -limits.FLOW_M3S
+
+    @field_validator("value")
+    @classmethod
+    def _no_mark(cls, value: float | None) -> float | None:
+        if value in NUMERIC_MARKS:
+            raise ValueError(f"{value:g} marks a missing value; give the real inflow")
+        return value
+
+    @field_validator("values")
+    @classmethod
+    def _marks_as_gaps(cls, values: tuple[float | None, ...] | None) -> tuple[float | None, ...] | None:
+        return values and tuple(None if value in NUMERIC_MARKS else value for value in values)
 
 
 class VolumeSeries(Series):

@@ -20,7 +20,7 @@ _MISSING = (
     # The reasons that USGS gives in place of a discharge.
     r"|ice|eqp|ssn|bkw|dis|rat|mnt|fld|pr|tst|pmp"
 )
-_NUMERIC_MARKS = (-999.0, -999.9, -999.99, -9999.0, -9999.9, -9999.99, -99999.0, -999999.0)
+NUMERIC_MARKS = (-999.0, -999.9, -999.99, -9999.0, -9999.9, -9999.99, -99999.0, -999999.0)
 _SPELLINGS = {
     mark: rf"[-+]?((\d+|[1-9]\d{{0,2}}(\{other}\d{{3}})+)(\{mark}\d*)?|\{mark}\d+)(e[-+]?\d+)?"
     for mark, other in (".,", ",.")
@@ -118,7 +118,7 @@ def _marked(table: TextTable, values: np.ndarray, cells: pa.Array, marks: list[s
     if marks is not None:
         numbers = [mark.replace(",", ".") for mark in marks]
         return np.isin(values, [float(n) for n in numbers if re.fullmatch(r"-?\d+(\.\d*)?(e[-+]?\d+)?", n)])
-    marked = np.isin(values, _NUMERIC_MARKS) & table.form.layout.numeric_marks
+    marked = np.isin(values, NUMERIC_MARKS) & table.form.layout.numeric_marks
     if marked.any():
         mark = values[marked][0]
         if (values[~marked] < mark / 2).any():
