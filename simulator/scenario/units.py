@@ -15,8 +15,13 @@ def unit_factor(series: Series, currency: str) -> float:
 
 def converted_record(record: Record, series: Series, currency: str) -> tuple[Record, list[str]]:
     """The series' record in its default unit, before `scale`, and warnings."""
-    if series.QUANTITY is None or record.is_converted:
+    if record.is_converted:
         return record, []
+    doubts = [
+        f"{record.source}: {note.replace('WARNING: ', '')}." for note in record.notes if "WARNING" in note
+    ]
+    if series.QUANTITY is None:
+        return record, doubts
     _given_unit(series, currency)
     in_default_unit, warnings = converted(record, series.QUANTITY, series.unit, series.scale)
 
@@ -27,7 +32,7 @@ def converted_record(record: Record, series: Series, currency: str) -> tuple[Rec
             f"{record.source}: the prices are in {record.unit}, but results will say {currency}. "
             "Set market.currency, or convert with scale."
         )
-    return in_default_unit, warnings
+    return in_default_unit, doubts + warnings
 
 
 def _given_unit(series: Series, currency: str) -> Unit | None:

@@ -1,5 +1,7 @@
 """Local clock readings to and from UTC. Both are counted in whole seconds since 1970."""
 
+from zoneinfo import ZoneInfo
+
 import numpy as np
 import pandas as pd
 
@@ -9,7 +11,8 @@ DAY_S = 86_400
 
 def _offsets_s(instants_s: np.ndarray, timezone: str) -> np.ndarray:
     index = pd.DatetimeIndex(instants_s.astype("datetime64[s]"), tz="UTC")
-    local = index.tz_convert(timezone).tz_localize(None).to_numpy()
+    # Given only a name, pandas 2 would ask pytz, which knows no summer time after 2037.
+    local = index.tz_convert(ZoneInfo(timezone)).tz_localize(None).to_numpy()
     return local.astype("datetime64[s]").astype(np.int64) - instants_s
 
 

@@ -5,6 +5,7 @@ import os
 import re
 from collections import Counter
 from collections.abc import Sequence
+from difflib import get_close_matches
 from pathlib import Path
 
 import pandas as pd
@@ -12,17 +13,14 @@ import pandas as pd
 from simulator.errors import InputError
 from simulator.series.options import FileOptions, check_timezone
 from simulator.series.reading.cells import formats, frames
-from simulator.series.reading.cells.rows import Cells
-from simulator.series.reading.merge import Piece, merge
+from simulator.series.reading.cells.rows import UNSAVED_FORMULA, Cells
+from simulator.series.reading.merge import merge
+from simulator.series.reading.piece import UNSAVED_PROBLEM, read_piece
 from simulator.series.reading.spelling.names import listing
+from simulator.series.reading.spelling.texts import matches
 from simulator.series.reading.tables.sections import tables_in
-from simulator.series.reading.tables.text_table import TextTable, check_widths, join, name_files
+from simulator.series.reading.tables.text_table import TextTable, join, name_files
 from simulator.series.reading.tables.where import select
-from simulator.series.reading.times.readings import timed_rows
-from simulator.series.reading.times.roles import find_roles
-from simulator.series.reading.times.timeline import place_rows
-from simulator.series.reading.values import numbers
-from simulator.series.reading.values.units import stated_unit
 from simulator.series.record import Record
 
 
@@ -31,11 +29,11 @@ def find_files(patterns: Sequence[str]) -> list[Path]:
     found: list[Path] = []
     for pattern in patterns:
         # Unlike Path.exists, this is false for a name that the system refuses.
-        matches = [Path(pattern)] if os.path.exists(pattern) else _glob(Path(pattern))  # noqa: PTH110
-        if not matches:
+        paths = [Path(pattern)] if os.path.exists(pattern) else _glob(Path(pattern))  # noqa: PTH110
+        if not paths:
             what = "no file matches" if re.search(r"[*?]", pattern) else "no such file"
             raise InputError(f"{pattern}: {what}. Check the path; in a scenario it is relative to that file.")
-        found += matches
+        found += paths
     if not found:
         raise InputError("file: the list is empty. Name at least one file.")
     return list(dict.fromkeys(found))
@@ -82,19 +80,21 @@ def record_from_pandas(series: pd.Series, timezone: str) -> Record:
         raise InputError(f"{label}: needs values with an index of times, such as pandas.date_range gives.")
     options = FileOptions(column="value", missing=[], stamp="start")
     cells = frames.frame_cells(label, pd.DataFrame({**times, "value": series.array}))
-    return _record(tables_in(cells, "value"), label, options, timezone)
+    return _record(tables_in(cells, options), label, options, timezone)
 
 
 def _tables(label: str, sheets: list[Cells], options: FileOptions) -> list[TextTable]:
-    """A file's tables, without the sheets and blocks that lack the column."""
-    tables = [table for cells in sheets for table in tables_in(cells, options.column) if len(table.rows)]
+    """A file's tables, without the sheets and blocks that lack the columns asked for."""
+    tables = [table for cells in sheets for table in tables_in(cells, options) if len(table.rows)]
     if not tables:
+        if any(matches(cells.rows.flatten(), re.escape(UNSAVED_FORMULA)).any() for cells in sheets):
+            raise InputError(f"{label}: {UNSAVED_PROBLEM}")
         raise InputError(
             f"{label}: found no rows with a time and a value. "
             "Each row needs a date, as in 2024-01-31 13:00, or columns named year, month and day."
         )
-    if options.column is not None:
-        tables = [table for table in tables if table.find(options.column)] or tables[:1]
+    for name in filter(None, [options.column, *options.where]):
+        tables = [table for table in tables if table.find(name)] or [_nearest(tables, name)]
     parts = list(dict.fromkeys(table.label for table in tables))
     if len(parts) > 1 and options.sheet is None and any(table.form.separator is None for table in tables):
         names = listing(part.rpartition(" [")[2].removesuffix("]") for part in parts)
@@ -104,38 +104,20 @@ def _tables(label: str, sheets: list[Cells], options: FileOptions) -> list[TextT
     return tables
 
 
+def _nearest(tables: list[TextTable], name: str) -> TextTable:
+    """The table whose columns are listed when none has `name`."""
+    return next(
+        (table for table in tables if get_close_matches(name, table.form.names, cutoff=0.5)), tables[0]
+    )
+
+
 def _record(tables: list[TextTable], source: str, options: FileOptions, timezone: str) -> Record:
     try:
         check_timezone(timezone)
     except ValueError as error:
         raise InputError(f"{source}: {error}") from None
     selections = [select(table, options.where) for table in join(tables)]
-    pieces = [_piece(table, options, timezone) for table, problem in selections if problem is None]
+    pieces = [read_piece(table, options, timezone) for table, problem in selections if problem is None]
     if not pieces:
         raise InputError(selections[0][1])
     return merge(pieces, source, options.duplicates)
-
-
-def _piece(table: TextTable, options: FileOptions, timezone: str) -> Piece:
-    value = None if options.column is None else table.index(options.column, "column")
-    roles = find_roles(table, value, options)
-    if value is None:
-        filters = [table.index(key, "where") for key in options.where]
-        value = numbers.value_column(table, {*roles.used(), *filters})
-    if table.form.layout.name:
-        table.notes.append(f"layout: {table.form.layout.name}")
-    filtered = "".join(f', {key} = "{cell}"' for key, cell in options.where.items())
-    table.notes.append(f'column: "{table.form.names[value]}"{filtered}')
-    table = table.keep(timed_rows(table, roles, value))
-    if not len(table.rows):
-        raise InputError(f"{table.label}: found no rows with a time and a value. Check time_column.")
-    check_widths(table, value)
-    values = numbers.parse_values(table, value, options)
-    (starts_s, ends_s, exists), zone = place_rows(table, roles, values, options, timezone)
-    others = [
-        index
-        for index in range(len(table.form.names))
-        if index not in (value, *roles.used()) or index in (roles.clock, roles.period)
-    ]
-    unit = stated_unit(table, value)
-    return Piece(table.keep(exists), starts_s[exists], ends_s[exists], values[exists], unit, zone, others)

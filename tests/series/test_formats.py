@@ -4,6 +4,7 @@ import gzip
 import io
 import json
 import pickle
+import re
 import zipfile
 from datetime import datetime, time, timedelta
 
@@ -72,6 +73,64 @@ def test_workbook_times_of_day(read):
     ]
 
 
+def test_a_workbook_that_counts_from_1904(read):
+    book, data = openpyxl.Workbook(), io.BytesIO()
+    book.epoch = openpyxl.utils.datetime.MAC_EPOCH
+    # The second day is a bare number, as where a cell has lost its format.
+    for name, day in (("dates", datetime(2024, 1, 31)), ("numbers", 43_860)):
+        sheet = book.create_sheet(name)
+        sheet.append(["date", "price"])
+        sheet.append([day, 1])
+    book.save(data)
+    for name in ("dates", "numbers"):
+        assert read(data.getvalue(), sheet=name).starts[0] == np.datetime64("2024-01-31")
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [[datetime(2024, 1, 1), "=1+1"], [datetime(2024, 1, 2), "=2+2"]],
+        [[datetime(2024, 1, 1), 1], ["=A2+1", "=B2"]],
+        [["=TODAY()", 1], ["=A2+1", 2]],
+    ],
+)
+def test_formulas_with_no_saved_value_are_named(read, rows):
+    with pytest.raises(InputError, match="formulas with no saved value"):
+        read(workbook(Data=[["date", "price"], *rows]))
+
+
+def test_saved_formulas_count_unless_all_are_a_librarys_zero(read):
+    data = workbook(Data=[["date", "price"], [datetime(2024, 1, 1), "=1+1"]])
+
+    def saved_as(value):
+        with zipfile.ZipFile(io.BytesIO(data)) as file:
+            members = {name: file.read(name) for name in file.namelist()}
+        return archive(**{name: re.sub(rb"<v ?/>|<v></v>", value, xml) for name, xml in members.items()})
+
+    assert read(saved_as(b"<v>2</v>")).values.tolist() == [2]
+    with pytest.raises(InputError, match="row 2: holds formulas"):
+        read(saved_as(b"<v>0</v>"))
+
+
+def test_an_unsaved_total_does_no_harm(read):
+    rows = [["date", "price"], [datetime(2024, 1, 1), 1], ["Total", "=SUM(B2:B2)"]]
+    assert read(workbook(Data=rows)).values.tolist() == [1]
+
+
+@pytest.mark.parametrize("counts_from_1904", [False, True])
+def test_xls(read, counts_from_1904):
+    xlwt = pytest.importorskip("xlwt")
+    book, data = xlwt.Workbook(), io.BytesIO()
+    book.dates_1904 = counts_from_1904
+    sheet, style = book.add_sheet("Data"), xlwt.easyxf(num_format_str="yyyy-mm-dd hh:mm")
+    for hour in range(2):
+        sheet.write(hour, 0, datetime(2024, 1, 31, hour), style)
+        sheet.write(hour, 1, 1.234 + hour)
+    book.save(data)
+    record = read(data.getvalue())
+    assert (record.starts[1], record.values.tolist()) == (np.datetime64("2024-01-31T01"), [1.234, 2.234])
+
+
 def test_archives(read):
     lines = PRICES.to_csv().splitlines(keepends=True)
     assert_is_prices(read(gzip.compress("".join(lines).encode())))
@@ -126,6 +185,7 @@ def test_damaged_files(read):
         PRICES.to_frame().to_parquet()[:200],
         b"\x89HDF\r\n\x1a\n",
         b'[{"a": 1',
+        b"\xd0\xcf\x11\xe0" + bytes(600),
     ):
         with pytest.raises(InputError, match=r"data\.csv: is not .* again"):
             read(data)
@@ -167,3 +227,19 @@ def test_too_many_rows_or_columns(read):
         read("\n" * (limits.MAX_ROWS + 1))
     with pytest.raises(InputError, match="5,000 columns"):
         read("2024-01-01" + ",1" * limits.MAX_COLUMNS)
+
+
+@pytest.mark.parametrize(
+    ("limit", "text"),
+    [
+        ("MAX_NESTED_BYTES", "<a>" + "<b/>" * 30 + "</a>"),
+        ("MAX_XML_TAGS", "<a>" + "<b/>" * 30 + "</a>"),
+        ("MAX_ROWS", "#SANR1|*|\n" + "20240101000000 1\n" * 30),
+        ("MAX_ROWS", f"date,{','.join(map(str, range(1, 25)))}\n2024-01-01{',5' * 24}"),
+    ],
+    ids=["XML bytes", "XML tags", "ZRXP", "hours across"],
+)
+def test_the_limits_hold_for_every_format(read, monkeypatch, limit, text):
+    monkeypatch.setattr(limits, limit, 20)
+    with pytest.raises(InputError, match="more than the limit"):
+        read(text)

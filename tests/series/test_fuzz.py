@@ -30,10 +30,22 @@ SEEDS = [
     "from,to,price\n2024-01-01,2024-01-31,5\n2024-02-01,2024-02-29,6\n",
     "time (UTC+1),price\n1710421200,1\n1710424800,2\n",
     '[{"date": "2024-01-01T00:00-03:00", "rows": [{"hour": 1, "price": 2}, {"hour": 24, "price": 3}]}]',
+    f"Day: 27.10.2024\n;{';'.join(map(str, range(1, 26)))}\nprice (ct/kWh){';1,5' * 25}\n",
+    f"date,node,{','.join(f'HE {hour}' for hour in range(1, 25))}\n2024-03-31,A{',2' * 24}\n",
+    "day;product;price [MWh]\n2024-10-27;POS_00_04;1\n2024-10-27;POS_04_08;2\n",
+    "date,hour,price\n2024-10-27,2,1\n2024-10-27,02X,2\n2024-10-27,H24Q1,3\n",
+    "Time (PST);price\n2024-10-27 2A:00;1\n2024-10-27 2B:00;2\n",
+    "C,x\nI,A,B,1,SETTLEMENTDATE,PERIODID,price\nD,A,B,1,2024/01/01 00:05:00,1,5\nC,END\n",
+    "A: ;x\nB: ;1\nUnit: ;l/s\nWerte:\n01.01.1996 12:00;1\n02.01.1996 12:00;2\n#More\n1;2\n",
+    "#TZUTC+1|*|RINVAL-7|*|\n#LAYOUT(timestamp,value)|*|\n20240101000000 1\n20240102000000 -7\n",
+    '<a><r date="20240101"><hour>1</hour><price>1,5</price></r><r date="20240101"><hour>24</hour></r></a>',
+    "<a><TimeSeries><curveType>A03</curveType><Period><timeInterval><start>2024-01-01T00:00Z</start>"
+    "<end>2024-01-02T00:00Z</end></timeInterval><resolution>PT60M</resolution>"
+    "<Point><position>2</position><price>5</price></Point></Period></TimeSeries></a>",
 ]
 PIECES = st.sampled_from(
     [
-        *'0129,;:.-+/"#\t\n TZ[{²٣',
+        *'0129,;:.-+/"#\t\n TZ[{<>&AX_²٣',
         "",
         "24:00",
         "9999",
@@ -74,7 +86,7 @@ def assert_sound_or_refused(read, content, options):
 @fuzz
 @given(
     st.sampled_from(SEEDS),
-    st.lists(st.tuples(st.integers(0, 120), st.integers(0, 4), PIECES), max_size=3),
+    st.lists(st.tuples(st.integers(0, 260), st.integers(0, 4), PIECES), max_size=3),
     OPTIONS,
 )
 def test_damaged_tables(read, text, edits, options):
@@ -85,7 +97,10 @@ def test_damaged_tables(read, text, edits, options):
 
 
 @fuzz
-@given(st.sampled_from([b"", b"PK\x03\x04", b"PAR1", b"\x1f\x8b", b"\xff\xfe"]), st.binary(max_size=100))
+@given(
+    st.sampled_from([b"", b"PK\x03\x04", b"PAR1", b"\x1f\x8b", b"\xff\xfe", b"\xd0\xcf\x11\xe0", b"<?xml "]),
+    st.binary(max_size=100),
+)
 def test_any_bytes(read, opening, rest):
     assert_sound_or_refused(read, opening + rest, {})
 

@@ -13,10 +13,11 @@ from simulator.series.files import find_files, read_record
 from simulator.series.options import FileOptions
 
 
-def test_every_file_reads_as_expected(shared):
+@pytest.mark.parametrize("readings", ["expected.json", "expected_layouts.json"])
+def test_every_file_reads_as_expected(shared, readings):
     app = typer.Typer()
     app.command()(series)
-    cases = json.loads((shared / "data/expected.json").read_text(encoding="utf-8"))
+    cases = json.loads((shared / "data" / readings).read_text(encoding="utf-8"))
     assert cases
     for case in cases:
         result = CliRunner().invoke(

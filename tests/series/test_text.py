@@ -76,11 +76,24 @@ def test_another_column_settles_the_decimal_mark(read):
     assert read(table(";", ("1.234;0,5", "2.000;1", "3;2"), ("time", "a", "b")), column="a").values[0] == 1234
 
 
+@pytest.mark.parametrize(
+    ("header", "encoding"),
+    [(("čas", "průtok"), "cp1250"), (("Дата", "Цена"), "cp1251"), (("日時", "価格"), "cp932")],
+)
+def test_code_pages_are_detected(read, header, encoding):
+    data = table(header=header).encode(encoding)
+    assert read(data, column=header[1]).values.tolist() == VALUES
+
+
 def test_encoding_key(read):
-    data = table(header=("čas", "průtok")).encode("cp1250")
+    data = table(header=("time", "Zufluß")).encode("mac-roman")
     with pytest.raises(InputError, match="set encoding"):
-        read(data, column="průtok")
-    assert read(data, column="průtok", encoding="cp1250").values.tolist() == VALUES
+        read(data, column="Abfluß")
+    assert '"Zufluß"' in read(data, encoding="mac-roman").describe()
+
+
+def test_a_dry_channel_has_no_flow(read):
+    assert read(table(cells=("Dry", "ZFl", "3"))).values.tolist() == [0, 0, 3]
 
 
 @pytest.mark.parametrize(
@@ -200,3 +213,7 @@ def test_unit_in_a_column_of_its_own(read):
 def test_files_in_different_units_are_refused(read):
     with pytest.raises(InputError, match="mixes the units"):
         read(table(header=("time", "Q cfs")), table(header=("time", "Q m3/s")))
+
+
+def test_a_dated_title_over_years_months_and_days_loses_no_row(read):
+    assert read("Exported,2024-04-01\nyear,month,day,q\n2024,1,1,5\n2024,1,2,6").values.tolist() == [5, 6]

@@ -55,6 +55,21 @@ def test_spellings(read, times):
         ("time UTC+05:30;value", "2024-07-01T06:30"),
         ("time;value\nUTC;MW", "2024-07-01T12:00"),
         ("Time zone: America/Chicago\ntime;value", "2024-07-01T17:00"),
+        ("Time (PST);value", "2024-07-01T20:00"),
+        ("Time (PST/PDT);value", "2024-07-01T19:00"),
+        ("time_mst;value", "2024-07-01T19:00"),
+        ("Time (EDT);value", "2024-07-01T16:00"),
+        ("Time (BST);value", "2024-07-01T11:00"),
+        ("Time (GMT/BST);value", "2024-07-01T11:00"),
+        ("Time (NZST);value", "2024-07-01T00:00"),
+        ("Time (ACST);value", "2024-07-01T02:30"),
+        ("Time (ET);value", "2024-07-01T16:00"),
+        ("Time, Pacific Time;value", "2024-07-01T19:00"),
+        ("Zeit Ist;value", "2024-07-01T10:00"),
+        ("Prices, UTC+05:30\ntime;value", "2024-07-01T06:30"),
+        ("Time zone: UTC+05:30\ntime;value", "2024-07-01T06:30"),
+        ("Hours in Eastern Standard Time\ntime;value", "2024-07-01T17:00"),
+        ("# retrieved: 2024-08-01 10:14:04 EDT\nZone WEST\ntime;value", "2024-07-01T10:00"),
         ("# All times in UTC\ntime;value", "2024-07-01T12:00"),
     ],
 )
@@ -226,3 +241,40 @@ def test_refusals(read, text, message):
 def test_hour_23_of_a_short_day(read, numbers, last_start):
     record = read(rows([f"2024-03-31;{n}" for n in numbers], "date;hour;value"), zone="Europe/Madrid")
     assert record.starts[-1] == np.datetime64(last_start)
+
+
+@pytest.mark.parametrize(
+    ("letters", "zone", "start"),
+    [("CST", "Asia/Shanghai", "2024-07-01T04:00"), ("IST", "Asia/Kolkata", "2024-07-01T06:30")],
+)
+def test_letters_of_several_zones_need_one_that_uses_them(read, letters, zone, start):
+    text = rows(["2024-07-01 12:00", "2024-07-01 13:00"], f"Time ({letters});value")
+    with pytest.raises(InputError, match=f"{letters} names several zones"):
+        read(text, zone="Europe/Madrid")
+    assert first_start(read(text, zone=zone)) == first_start(read(text, timezone=zone)) == start
+
+
+def test_timezone_settles_summer_time_but_not_the_continent(read):
+    text = rows(["2024-01-01 12:00", "2024-01-01 13:00"], "Time (AEDT);value")
+    assert first_start(read(text, timezone="Europe/Madrid")) == "2024-01-01T01:00"
+    text = rows(["2024-07-01 12:00", "2024-07-01 13:00"], "Time (PST);value")
+    assert first_start(read(text, timezone="America/Los_Angeles")) == "2024-07-01T19:00"
+
+
+def test_summer_time_after_2037(read):
+    record = read(rows(["2045-07-01 12:00", "2045-07-01 13:00"]), zone="Europe/Madrid")
+    assert first_start(record) == "2045-07-01T10:00"
+
+
+@pytest.mark.parametrize("clock", ["11:00", "12:00", "11:00Z"])
+def test_a_daily_mean_stamped_around_noon_covers_its_day(read, clock):
+    record = read(rows([f"2024-03-{day} {clock}" for day in (30, 31)]), zone="Europe/Madrid")
+    assert (first_start(record), hours(record)) == ("2024-03-29T23:00", [24, 23])
+
+
+@pytest.mark.parametrize(
+    "header",
+    ["IntervalEnd;value", "PERIODEND;value", "Hour ending values\ntime;value", "GMTIntervalEnd;value"],
+)
+def test_ways_to_say_that_stamps_are_ends(read, header):
+    assert first_start(read(rows(["2024-07-01 12:00", "2024-07-01 13:00"], header))) == "2024-07-01T11:00"

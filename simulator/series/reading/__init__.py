@@ -5,5 +5,6 @@
 3. `times/`: time columns to intervals in UTC.
 4. `values/`: the column of values to numbers in a known unit.
 
-`merge.py` then joins the tables into one record. All stages use `spelling/` to tell what one text says.
+`piece.py` runs stages 3 and 4 on one table, and `merge.py` joins the tables into one record.
+All stages use `spelling/` to tell what one text says.
 """

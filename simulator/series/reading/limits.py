@@ -3,8 +3,9 @@
 from simulator.errors import InputError
 
 MAX_FILE_BYTES = 200_000_000
-#: JSON is parsed whole, at some ten times its size in memory.
-MAX_JSON_BYTES = 50_000_000
+#: JSON and XML are parsed whole, at some ten times their size in memory.
+MAX_NESTED_BYTES = 50_000_000
+MAX_XML_TAGS = 4_000_000
 MAX_ROWS = 3_000_000
 MAX_COLUMNS = 5_000
 MAX_CELLS = 40_000_000
@@ -31,3 +32,9 @@ def check_shape(label: str, rows: int, columns: int, cells: int) -> None:
     ):
         if count > limit:
             raise InputError(f"{label}: holds more than the limit of {limit:,} {what}. {_REMEDY}")
+
+
+def check_elements(label: str, tags: int) -> None:
+    """Refuse XML that is small, but would still fill the memory with tiny elements."""
+    if tags > MAX_XML_TAGS:
+        raise InputError(f"{label}: holds more than the limit of {MAX_XML_TAGS:,} XML tags. {_REMEDY}")

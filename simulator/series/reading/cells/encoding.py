@@ -2,8 +2,10 @@
 
 import codecs
 import re
+from collections.abc import Sequence
 
 from simulator.errors import InputError
+from simulator.series.reading.spelling.names import plain
 
 # UTF-32's little-endian mark begins with UTF-16's, so it goes first.
 _MARKS = (
@@ -13,19 +15,23 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_WESTERN = "cp1252"
 # Byte by byte, since a UTF-8 file edited in a legacy program holds both.
-_AS_CP1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
-
-
+_AS_WESTERN = {0xDC00 + byte: bytes([byte]).decode(_WESTERN, "replace") for byte in range(128, 256)}
 _CONTROLS = re.compile("[\x01-\x08]")
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w-]{1,20})""")
+# Western words have a few accents each; other scripts are such bytes throughout.
+_OTHER_SCRIPT = re.compile(rb"[\x80-\xff]{4}|([\x81-\x9f].){3}")
+_SAMPLE_BYTES = 200_000
 
 
-def decode(label: str, data: bytes, encoding: str | None) -> tuple[str, tuple[str, ...]]:
-    """The file's text with plain line ends, and a note if its code page had to be assumed."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), encoding)
-    head = data[:2000]
-    if encoding is None and head.count(0) > len(head) / 4:
-        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+def decode(
+    label: str, data: bytes, encoding: str | None, names: Sequence[str]
+) -> tuple[str, tuple[str, ...]]:
+    """The text with plain line ends, and a note if its code page is a guess. `names` should occur in it."""
+    encoding = next(
+        (name for mark, name in _MARKS if data.startswith(mark)), encoding or _unmarked_utf16(data)
+    )
     notes: tuple[str, ...] = ()
     try:
         text = data.decode(encoding or "utf-8")
@@ -36,10 +42,68 @@ def decode(label: str, data: bytes, encoding: str | None) -> tuple[str, tuple[st
                 f"{label}: is not valid {encoding} text. Check encoding, or save it as UTF-8."
             ) from None
         # Digits are the same in every code page, so a wrong guess can garble names but never numbers.
-        text = data.decode("utf-8", errors="surrogateescape").translate(_AS_CP1252)
-        notes = ("encoding: not Unicode, read as cp1252 (set encoding if names look wrong)",)
+        guess = _WESTERN if encoding else _code_page(data, names)
+        text = _legacy_text(data, guess)
+        notes = (f"encoding: not Unicode, read as {guess} (set encoding if names look wrong)",)
     text = text.replace("\ufeff", "").rstrip("\x00\x1a")
     if text.count("\x00") > 1 + text.count("\n") or _CONTROLS.search(text, 0, 2000):
         raise InputError(f"{label}: is not a text table. Export it as CSV, xlsx, JSON, Parquet or NetCDF.")
     text = text.replace("\x00", " ")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), notes
+
+
+def _unmarked_utf16(data: bytes) -> str | None:
+    head = data[:2000]
+    if head.count(0) <= len(head) / 4:
+        return None
+    return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+
+
+def _legacy_text(data: bytes, code_page: str) -> str:
+    if code_page == _WESTERN:
+        return data.decode("utf-8", errors="surrogateescape").translate(_AS_WESTERN)
+    return data.decode(code_page, errors="replace")
+
+
+def _code_page(data: bytes, names: Sequence[str]) -> str:
+    """The likeliest in which the user's names occur.
+
+    A few accents are too little for a detector to go by, so without names they are taken as Western.
+    """
+    lines = data[:_SAMPLE_BYTES].splitlines()
+    sample = b"\n".join(line for line in lines if not _is_utf8(line))
+    wanted = [plain(name) for name in names if not name.isascii()]
+
+    def holds_names(code_page: str) -> bool:
+        text = plain(_legacy_text(sample, code_page))
+        return all(name in text for name in wanted)
+
+    declared = _DECLARED.match(data)
+    usual = _usable([declared[1].decode()] if declared else []) or [_WESTERN]
+    is_other_script = not declared and _OTHER_SCRIPT.search(sample)
+    if holds_names(usual[0]) and (wanted or not is_other_script):
+        return usual[0]
+    import chardet
+
+    detected = _usable(
+        [guess["encoding"] or "" for guess in chardet.detect_all(sample, ignore_threshold=True)]
+    )
+    fallback = detected if is_other_script else usual
+    return next(filter(holds_names, detected), [*fallback, _WESTERN][0])
+
+
+def _is_utf8(line: bytes) -> bool:
+    return line.decode(errors="ignore").encode() == line
+
+
+def _usable(code_pages: list[str]) -> list[str]:
+    """Those that Python knows, and that write digits and separators as ASCII does."""
+    probe = "0123456789.,;:-+\t\n"
+    usable = []
+    for name in code_pages:
+        try:
+            if probe.encode(name) == probe.encode() and not name.lower().startswith("utf"):
+                usable.append(codecs.lookup(name).name)
+        except (LookupError, ValueError):
+            continue
+    return usable

@@ -10,21 +10,24 @@ import pyarrow.compute as pc
 
 from simulator.errors import InputError
 from simulator.series.reading import limits
-from simulator.series.reading.cells.rows import Cells
+from simulator.series.reading.cells.rows import Cells, rows_from_columns
 from simulator.series.reading.spelling.names import listing, plain
 from simulator.series.reading.spelling.texts import TEXT
+from simulator.series.reading.spelling.zones import StatedZone
 
 
 def frame_cells(label: str, frame: pd.DataFrame, timezone: str | None = None) -> Cells:
     """A frame's columns as text that reads back to the same numbers and instants."""
     height, width = len(frame) + 1, frame.shape[1]
     limits.check_shape(label, height, width, height * width)
-    parts = [pa.array([], TEXT)]
-    for name, column in frame.items():
-        parts += [pa.array([str(name)], TEXT), _texts(column).fill_null("")]
-    by_row = pa.concat_arrays(parts).take(np.arange(height * width).reshape(width, height).T.ravel())
-    rows = pa.LargeListArray.from_arrays(np.arange(height + 1) * width, by_row)
-    return Cells(label, rows, np.arange(height), headed=True, timezone=timezone)
+    columns = [
+        pa.concat_arrays([pa.array([str(name)], TEXT), _texts(column).fill_null("")])
+        for name, column in frame.items()
+    ]
+    if not columns:
+        raise InputError(f"{label}: has no columns. Export it with a time and a value.")
+    zone = StatedZone(zone=timezone) if timezone else None
+    return Cells(label, rows_from_columns(columns), np.arange(height), headed=True, zone=zone)
 
 
 def _texts(column: pd.Series) -> pa.Array:

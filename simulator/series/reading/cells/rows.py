@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 import pyarrow as pa
@@ -9,6 +10,10 @@ import pyarrow.compute as pc
 
 from simulator.series.reading import limits
 from simulator.series.reading.spelling.texts import TEXT
+from simulator.series.reading.spelling.zones import StatedZone
+
+#: What stands in a workbook's cell whose formula has never been worked out.
+UNSAVED_FORMULA = "=(no saved value)"
 
 _ROW = pa.large_list(TEXT)
 _CELLS_PER_BATCH = 200_000
@@ -27,8 +32,15 @@ class Cells:
     #: The first row is known to be the header.
     headed: bool = False
     #: The zone that the format itself implies.
-    timezone: str | None = None
+    zone: StatedZone | None = None
+    #: A workbook whose day numbers count from 1904, not from 1900.
+    counts_from_1904: bool = False
     notes: tuple[str, ...] = ()
+
+
+def headed_cells(label: str, names: Sequence[str], body: Iterable[Sequence[str]]) -> Cells:
+    """The cells of a format that has no lines, so that its records are numbered from 1."""
+    return Cells(label, *pack_rows(label, enumerate(chain([names], body))), headed=True)
 
 
 def pack_rows(label: str, numbered_rows: Iterable[tuple[int, Sequence[str]]]) -> tuple[pa.Array, np.ndarray]:
@@ -67,3 +79,16 @@ def column_of(rows: pa.Array, index: int) -> pa.Array:
     """One column, trimmed; empty where a row is too short."""
     positions = pa.array(rows.offsets.to_numpy()[:-1] + index, mask=widths(rows) <= index)
     return pc.utf8_trim_whitespace(rows.values.take(positions).fill_null(""))
+
+
+def trimmed_rows(rows: pa.Array) -> list[list[str]]:
+    """A few rows as Python lists."""
+    return [[cell.strip() for cell in row] for row in rows.to_pylist()]
+
+
+def rows_from_columns(columns: Sequence[pa.Array]) -> pa.Array:
+    """Rows of equally long columns."""
+    width, height = len(columns), len(columns[0])
+    by_row = np.arange(width * height).reshape(width, height).T.ravel()
+    cells = pa.concat_arrays(columns).take(by_row)
+    return pa.LargeListArray.from_arrays(np.arange(height + 1) * width, cells)

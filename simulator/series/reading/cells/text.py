@@ -11,6 +11,7 @@ from simulator.errors import InputError
 from simulator.series.reading import limits
 from simulator.series.reading.cells.data_rows import HEAD_ROWS, data_rows, is_comment
 from simulator.series.reading.cells.rows import Cells, pack_rows
+from simulator.series.reading.spelling.day_columns import WIDE_HEADER_ROWS, day_columns
 from simulator.series.reading.spelling.stamps import is_stamp
 
 # A comma may also be a decimal mark, so it goes last.
@@ -22,27 +23,42 @@ _MAX_LINES_IN_ROW = 4
 _HEAD_CHARACTERS = 1_000_000
 
 
-def split_text(label: str, text: str, notes: tuple[str, ...]) -> Cells:
+def split_text(label: str, text: str) -> Cells:
     """Cut text into rows of cells, at whichever separator uncovers rows of data."""
     limits.check_shape(label, text.count("\n"), 0, max(map(text.count, _DELIMITERS)))
     head = _head(text)
     if any(map(_is_wrapped, head)):
-        text = _ONE_QUOTED_FIELD.sub(lambda m: m[1].replace('""', '"') if _is_wrapped(m[0]) else m[0], text)
+        text = _ONE_QUOTED_FIELD.sub(_unwrapped, text)
         head = _head(text)
-    scores = {mark: len(data_rows([_split_line(line, mark) for line in head])) for mark in _DELIMITERS}
+    separator = _separator(head)
+    if isinstance(separator, str):
+        return Cells(
+            label, *pack_rows(label, _delimited(label, _lines(text), separator)), separator=separator
+        )
+    filled = ((number, line.strip()) for number, line in enumerate(_lines(text), 1) if line.strip())
+    aligned = ((number, separator.split(line, limits.MAX_COLUMNS)) for number, line in filled)
+    return Cells(label, *pack_rows(label, aligned), separator=" ")
+
+
+def _separator(head: list[str]) -> str | re.Pattern[str]:
+    """A delimiter, or the kind of gap between aligned columns."""
+    rows = {mark: [_split_line(line, mark) for line in head] for mark in _DELIMITERS}
+    for mark in _DELIMITERS:
+        if any(map(day_columns, rows[mark][:WIDE_HEADER_ROWS])):
+            return mark
+    scores = {mark: len(data_rows(rows[mark])) for mark in _DELIMITERS}
     best = max(scores.values())
     if best * 2 < len(head):
         gap, score = _best_gap(head)
         if score > 2 * best:
-            lines = enumerate(_lines(text), 1)
-            aligned = ((n, gap.split(line.strip(), limits.MAX_COLUMNS)) for n, line in lines if line.strip())
-            return Cells(label, *pack_rows(label, aligned), separator=" ", notes=notes)
+            return gap
     if best:
-        separator = next(mark for mark in _DELIMITERS if scores[mark] * 2 > best)
-    else:
-        separator = max(_DELIMITERS, key="".join(head).count)
-    rows = _delimited(label, _lines(text), separator)
-    return Cells(label, *pack_rows(label, rows), separator=separator, notes=notes)
+        return next(mark for mark in _DELIMITERS if scores[mark] * 2 > best)
+    return max(_DELIMITERS, key="".join(head).count)
+
+
+def _unwrapped(line: re.Match[str]) -> str:
+    return line[1].replace('""', '"') if _is_wrapped(line[0]) else line[0]
 
 
 def _lines(text: str) -> Iterator[str]:

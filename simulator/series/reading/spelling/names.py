@@ -3,6 +3,9 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from fnmatch import fnmatchcase
+
+from simulator.errors import InputError
 
 
 def plain(text: str) -> str:
@@ -17,10 +20,23 @@ def squeezed(text: str) -> str:
 
 def words(name: str) -> list[str]:
     """The words of a header, whether it is written Hour Ending, hour_ending or HourEnding."""
-    return re.findall(r"[^\W_]+", plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)))
+    return re.findall(
+        r"[^\W_]+", plain(re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", name))
+    )
 
 
 def listing(names: Iterable[str], most: int = 12) -> str:
     """Quoted names for a message."""
     quoted = [f'"{name[:80]}"' for name in names]
     return ", ".join(quoted[:most]) + (f" and {len(quoted) - most} more" if len(quoted) > most else "")
+
+
+def chosen_sheets(label: str, names: list[str], sheet: str | None) -> list[str]:
+    """The sheets or archive members that the `sheet` key admits, as a name or else as a pattern."""
+    if sheet is None:
+        return names
+    named = [name for name in names if plain(name) == plain(sheet)]
+    chosen = named or [name for name in names if fnmatchcase(plain(name), plain(sheet))]
+    if not chosen:
+        raise InputError(f'{label}: has no sheet "{sheet}". Set sheet to one of {listing(names)}.')
+    return chosen

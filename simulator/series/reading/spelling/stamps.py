@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 
 from simulator.series.clock import DAY_S
 from simulator.series.reading.spelling.dates import spelling_of
+from simulator.series.reading.spelling.periods import LETTERED_CLOCK
 from simulator.series.reading.spelling.texts import TEXT, matches, split
 
 # These patterns serve both Python's re, for samples, and Arrow, for whole columns.
@@ -27,7 +28,9 @@ _CLOCK = re.compile(
     r"\(?(?P<mark>[a-z]{0,5}(?:[-+][\d:]{1,8})?)\)?(?:\[[\w/]+\])?",
     re.IGNORECASE,
 )
+_LETTERED_CLOCK = re.compile(LETTERED_CLOCK)
 _EXCEL_DAYS_TO_1970 = 25_569
+_EXCEL_DAYS_TO_1904 = 1462
 
 
 @lru_cache(maxsize=4096)
@@ -35,6 +38,7 @@ def is_stamp(cell: str) -> bool:
     """Whether a cell is shaped like a date, a date with a time, or a range of them."""
     if not 6 <= len(cell) <= 100 or any(mark in cell for mark in ";|\t"):
         return False
+    cell = _LETTERED_CLOCK.sub(r"\1\2\3", cell)
     if _COMPACT_WITH_CLOCK.fullmatch(cell) or re.match(_ISO_HOUR, cell):
         return "," not in cell
     clock = ""
@@ -70,29 +74,46 @@ def split_range(texts: pa.Array) -> tuple[pa.Array, pa.Array]:
     return texts, pa.repeat(pa.scalar("", TEXT), len(texts))
 
 
-def spell_out(texts: pa.Array) -> pa.Array:
+def without_letters(texts: pa.Array) -> pa.Array:
+    """2A:00 and 2B:00 as 2:00."""
+    if not pc.any(pc.match_substring_regex(texts, "[ABab]:")).as_py():
+        return texts
+    return pc.replace_substring_regex(texts, LETTERED_CLOCK, r"\1\2\3")
+
+
+def spell_out(texts: pa.Array, counts_from_1904: bool) -> pa.Array:
     """Rewrite times that are bare digits as ISO stamps: 20240131, Unix time or Excel's day numbers."""
     if matches(texts[:200], _ISO_HOUR).any():
         return pc.replace_substring_regex(texts, _ISO_HOUR, r"\1:00\2")
     compact = matches(texts, _COMPACT[1:] + r"([T :]?[0-2]\d(:?[0-5]\d){0,2}(Z|[-+][\d:]+)?)?")
     numeric = matches(texts, r"\d{5,13}([.,]\d+)?")
     if compact.any() and compact.sum() >= numeric.sum():
-        for digits, spelled in (
-            (r"[T :]?(\d\d):?(\d\d):?(\d\d)", r" \4:\5:\6"),
-            (r"[T :]?(\d\d):?(\d\d)", r" \4:\5"),
-            (r"[T :]?(\d\d)", r" \4:00"),
-            ("", ""),
-        ):
-            texts = pc.replace_substring_regex(texts, _COMPACT + digits, r"\1-\2-\3" + spelled)
-        return texts
+        return _from_compact(texts)
     if not numeric.any() or 2 * numeric.sum() < len(texts):
-        return texts
+        return without_letters(texts)
+    return _from_counts(texts, numeric, counts_from_1904)
+
+
+def _from_compact(texts: pa.Array) -> pa.Array:
+    for digits, spelled in (
+        (r"[T :]?(\d\d):?(\d\d):?(\d\d)", r" \4:\5:\6"),
+        (r"[T :]?(\d\d):?(\d\d)", r" \4:\5"),
+        (r"[T :]?(\d\d)", r" \4:00"),
+        ("", ""),
+    ):
+        texts = pc.replace_substring_regex(texts, _COMPACT + digits, r"\1-\2-\3" + spelled)
+    return texts
+
+
+def _from_counts(texts: pa.Array, numeric: np.ndarray, counts_from_1904: bool) -> pa.Array:
+    """Days as Excel counts them, or seconds or milliseconds since 1970."""
     digits_only = pc.replace_substring(pc.if_else(numeric, texts, pa.scalar("0", TEXT)), ",", ".")
     numbers = digits_only.cast(pa.float64()).to_numpy()
     least, most = numbers[numeric].min(), numbers[numeric].max()
     if most < 80_000:
+        days = numbers - _EXCEL_DAYS_TO_1970 + _EXCEL_DAYS_TO_1904 * counts_from_1904
         # Day numbers are often cut to five decimals, which is not quite a second.
-        seconds, mark = np.round((numbers - _EXCEL_DAYS_TO_1970) * 1440) * 60, ""
+        seconds, mark = np.round(days * 1440) * 60, ""
     elif least >= 1e8 and most < 5e9:
         seconds, mark = numbers, "Z"
     elif least >= 1e11 and most < 5e12:
@@ -100,5 +121,7 @@ def spell_out(texts: pa.Array) -> pa.Array:
     else:
         return texts
     stamps = pa.array(np.round(seconds).astype("datetime64[s]")).cast(TEXT)
+    if not mark and not (seconds % DAY_S).any():
+        stamps = pc.utf8_slice_codeunits(stamps, 0, len("2024-01-31"))
     stamps = pc.binary_join_element_wise(stamps, pa.scalar(mark, TEXT), pa.scalar("", TEXT))
     return pc.if_else(numeric, stamps, texts)

@@ -1,69 +1,104 @@
 """Cut a file's cells into its tables."""
 
-from collections import Counter
+from dataclasses import replace
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
-from simulator.series.reading.cells.data_rows import COMMENT, HEAD_ROWS
-from simulator.series.reading.cells.rows import Cells, column_of, widths
-from simulator.series.reading.spelling.zones import zone_in_titles
+from simulator.series.options import FileOptions
+from simulator.series.reading.cells.data_rows import COMMENT, HEAD_ROWS, data_rows
+from simulator.series.reading.cells.rows import Cells, column_of, trimmed_rows, widths
+from simulator.series.reading.spelling.day_columns import WIDE_HEADER_ROWS, day_columns
+from simulator.series.reading.tables import blocks, wide
+from simulator.series.reading.tables.blocks import Block
 from simulator.series.reading.tables.header import Heading, find_heading
 from simulator.series.reading.tables.layouts import recognise
-from simulator.series.reading.tables.text_table import Form, TextTable
+from simulator.series.reading.tables.preamble import dates_in_titles, read_preamble
+from simulator.series.reading.tables.text_table import Form, TextTable, unique_names
+from simulator.series.reading.tables.unnamed import guess_names
 
 _MAX_COMMENT_ROWS = 10_000
 
 
-def tables_in(cells: Cells, column: str | None) -> list[TextTable]:
-    """The tables in one file: one, unless the header comes again as in a download of several gauges."""
+def tables_in(cells: Cells, options: FileOptions) -> list[TextTable]:
+    """The tables in one file or sheet, each with one row for each time."""
     firsts = column_of(cells.rows, 0)
     is_data = ~pc.match_substring_regex(firsts, COMMENT).to_numpy(zero_copy_only=False) | cells.headed
     if not is_data.any():
         return []
-    depth = 1 if cells.headed else min(int(np.argmax(is_data)), _MAX_COMMENT_ROWS) + HEAD_ROWS
-    top = [[cell.strip() for cell in row] for row in cells.rows[:depth].to_pylist()]
     if cells.headed:
-        heading = Heading(top[0], [""] * len(top[0]), 1, len(top[0])) if top and top[0] else None
-    else:
-        heading = find_heading(top, column)
+        return _typed_table(cells, options)
+    top = trimmed_rows(cells.rows[: min(int(np.argmax(is_data)), _MAX_COMMENT_ROWS) + HEAD_ROWS])
+    if blocks.has_record_types(firsts):
+        titles = [row[1:] for row in top if row[0] == "C"]
+        return [_table(cells, block, titles) for block in blocks.typed_blocks(cells, firsts)]
+    return _wide_table(cells, top, is_data, options) or _long_tables(cells, firsts, top, is_data, options)
+
+
+def _typed_table(cells: Cells, options: FileOptions) -> list[TextTable]:
+    """The one table of a format whose first row is known to be the header."""
+    top = trimmed_rows(cells.rows[:1])
+    is_data = np.ones(len(cells.rows), dtype=bool)
+    block = Block(top[0], [], np.arange(1, len(cells.rows)))
+    return _wide_table(cells, top, is_data, options) or [_table(cells, block, [])]
+
+
+def _wide_table(
+    cells: Cells, top: list[list[str]], is_data: np.ndarray, options: FileOptions
+) -> list[TextTable]:
+    """The table under a header that spreads a day across its columns; nothing if there is no such header."""
+    for header, names in enumerate(top[:WIDE_HEADER_ROWS]):
+        day = day_columns(names)
+        # Values that happen to count up are no header if their row has a date.
+        if day is None or data_rows([[*names[: day.columns.start], "", ""]]):
+            continue
+        is_header = pc.equal(column_of(cells.rows, 0), names[0]).to_numpy(zero_copy_only=False)
+        is_header &= pc.equal(column_of(cells.rows, day.columns[-1]), names[day.columns[-1]]).to_numpy(False)
+        rows = header + 1 + np.flatnonzero((is_data & ~is_header)[header + 1 :])
+        table = _table(cells, Block(names, [], rows), top[:header])
+        if len(rows) and wide.is_wide(table, day, options.column):
+            return [wide.to_long(table, day, dates_in_titles(top[:header]), options)]
+        break
+    return []
+
+
+def _long_tables(
+    cells: Cells, firsts: pa.Array, top: list[list[str]], is_data: np.ndarray, options: FileOptions
+) -> list[TextTable]:
+    heading = find_heading(top, options.column)
     if heading is None:
         return []
-    titles = top[: heading.body]
-    layout = recognise(titles)
-    timezone = cells.timezone or zone_in_titles(titles)
-    names = heading.names or list(layout.header)
-    if not names:
-        widest = int(widths(cells.rows)[heading.body :][is_data[heading.body :]].max())
-        # Between commas or spaces, a wider row is more likely a split number than a further column.
-        names = [""] * (heading.width if cells.separator in (",", " ") else widest)
-
-    blocks = [(heading.body, names)]
-    if names[0] and not cells.headed:
-        again = np.flatnonzero(pc.equal(firsts, names[0]).to_numpy(zero_copy_only=False))
-        for row in again[again >= heading.body]:
-            repeated = [cell.strip() for cell in cells.rows[row].as_py()]
-            is_data[row] = False
-            if any(repeated[1:]) and list(filter(None, repeated)) != list(filter(None, blocks[-1][1])):
-                blocks.append((row + 1, repeated))
-    tables = []
-    stops = [start for start, _ in blocks[1:]] + [len(cells.rows)]
-    for (start, names), stop in zip(blocks, stops, strict=True):
-        units = heading.units if names == heading.names else [""] * len(names)
-        form = Form(_unique(names), tuple(units), layout, cells.separator, timezone)
-        lines = cells.lines[start:stop]
-        table = TextTable(
-            form, cells.rows[start:stop], lines, np.zeros_like(lines), (cells.label,), [*cells.notes]
-        )
-        tables.append(table.keep(is_data[start:stop]))
-    return tables
+    stop = blocks.appendix_start(cells, heading.body)
+    rows = heading.body + np.flatnonzero(is_data[heading.body : stop])
+    titles = top[: heading.titles]
+    names = heading.names or _names_without_header(cells, heading, titles, rows)
+    first = Block(names, heading.units, rows)
+    return [_table(cells, block, titles) for block in blocks.repeated_blocks(cells, firsts, first)]
 
 
-def _unique(names: list[str]) -> tuple[str, ...]:
-    names = [" ".join(name.split()) or f"column {number}" for number, name in enumerate(names, 1)]
-    totals, seen = Counter(names), Counter[str]()
-    unique = []
-    for name in names:
-        seen[name] += 1
-        unique.append(f"{name} #{seen[name]}" if totals[name] > 1 else name)
-    return tuple(unique)
+def _names_without_header(
+    cells: Cells, heading: Heading, titles: list[list[str]], rows: np.ndarray
+) -> list[str]:
+    if known := recognise(titles).header:
+        return list(known)
+    # Between commas or spaces, a wider row is more likely a split number than a further column.
+    is_split_likely = cells.separator in (",", " ") and not recognise(titles).decimal
+    width = heading.width if is_split_likely else int(widths(cells.rows)[rows].max(initial=heading.width))
+    return guess_names(trimmed_rows(cells.rows.take(rows[:HEAD_ROWS])), width)
+
+
+def _table(cells: Cells, block: Block, titles: list[list[str]]) -> TextTable:
+    preamble = read_preamble(titles)
+    form = Form(
+        names=unique_names(block.names),
+        units=tuple([*block.units, *[""] * len(block.names)][: len(block.names)]),
+        layout=recognise([*titles, block.names, block.units]),
+        separator=cells.separator,
+        preamble=replace(preamble, zone=cells.zone or preamble.zone),
+        counts_from_1904=cells.counts_from_1904,
+    )
+    is_one_run = len(block.rows) and block.rows[-1] - block.rows[0] == len(block.rows) - 1
+    rows = cells.rows[block.rows[0] : block.rows[-1] + 1] if is_one_run else cells.rows.take(block.rows)
+    lines = cells.lines[block.rows]
+    return TextTable(form, rows, lines, np.zeros_like(lines), (cells.label,), [*cells.notes])

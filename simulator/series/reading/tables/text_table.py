@@ -2,6 +2,7 @@
 
 import difflib
 import re
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -15,6 +16,7 @@ from simulator.series.reading.cells.rows import column_of, widths
 from simulator.series.reading.spelling.names import listing, plain, squeezed
 from simulator.series.reading.spelling.texts import matches
 from simulator.series.reading.tables.layouts import Layout
+from simulator.series.reading.tables.preamble import Preamble
 
 
 @dataclass(frozen=True)
@@ -25,10 +27,10 @@ class Form:
     units: tuple[str, ...]
     layout: Layout
     separator: str | None
-    #: The zone that the title rows or the format state.
-    timezone: str | None
-    #: The unit that the title rows state.
-    unit: str | None = None
+    preamble: Preamble
+    counts_from_1904: bool = False
+    #: The column of values, where the table's shape leaves no choice.
+    value: int | None = None
 
 
 @dataclass(frozen=True)
@@ -69,6 +71,14 @@ class TextTable:
             return self
         return replace(self, rows=self.rows.filter(mask), lines=self.lines[mask], parts=self.parts[mask])
 
+    def with_cells_from(self, index: int, source_rows: np.ndarray) -> "TextTable":
+        """Each row with the cell in column `index` that its source row has."""
+        firsts = self.rows.offsets.to_numpy()
+        cells = np.arange(len(self.rows.values))
+        has_cell = (widths(self.rows) > index) & (widths(self.rows)[source_rows] > index)
+        cells[firsts[:-1][has_cell] + index] = firsts[source_rows][has_cell] + index
+        return replace(self, rows=pa.LargeListArray.from_arrays(firsts, self.rows.values.take(cells)))
+
     def place(self, row: int) -> str:
         return f"{self.labels[self.parts[row]]}, row {self.lines[row]}"
 
@@ -100,6 +110,17 @@ class TextTable:
         hint = " If these look garbled, set encoding." if any("encoding" in n for n in self.notes) else ""
         options = listing(dict.fromkeys([*close, *names]), 30)
         raise InputError(f'{self.label}: has no column "{name}". Set {key} to one of {options}.{hint}')
+
+
+def unique_names(names: list[str]) -> tuple[str, ...]:
+    """An empty name becomes "column 3", and one that comes twice "price #1" and "price #2"."""
+    names = [" ".join(name.split()) or f"column {number}" for number, name in enumerate(names, 1)]
+    totals, seen = Counter(names), Counter[str]()
+    unique = []
+    for name in names:
+        seen[name] += 1
+        unique.append(f"{name} #{seen[name]}" if totals[name] > 1 else name)
+    return tuple(unique)
 
 
 def _bare(name: str) -> str:

@@ -1,16 +1,34 @@
 """Clock readings to instants, through the hours that the clocks skip and repeat."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from simulator.series.clock import DAY_S, HOUR_S, to_utc
+from simulator.series.reading.spelling.zones import fixed_zone, seasonal_offsets_s
 from simulator.series.reading.tables.text_table import TextTable
 from simulator.series.reading.times.readings import Readings
 
-FIXED_ZONE_HINT = (
-    'If the file ignores clock changes, set timezone to "UTC" or a fixed zone such as "Etc/GMT-1" (UTC+1).'
-)
+
+class Intervals(NamedTuple):
+    """Each row's bounds in seconds since 1970."""
+
+    starts_s: np.ndarray
+    ends_s: np.ndarray
+    #: False for a blank row at a time that its day does not have.
+    exists: np.ndarray
+
+
+def fixed_zone_hint(timezone: str) -> str:
+    """For rows that do not fit the zone's clock changes: the zone that keeps its standard time all year."""
+    offsets_s = set(seasonal_offsets_s(timezone).values())
+    standard = fixed_zone(min(offsets_s))
+    if len(offsets_s) == 1:
+        return "If the file follows clock changes, set timezone to that of its market."
+    if standard is None:
+        return "If the file keeps standard time all year, put its offset in the header: time (UTC+09:30)."
+    return f'If the file keeps standard time all year, set timezone to "{standard}".'
 
 
 @dataclass(frozen=True)
@@ -32,7 +50,8 @@ class LocalRows:
         skipped &= local
         self.table.refuse(
             skipped & ~np.isnan(self.values),
-            f"falls in the hour that clocks skip in {self.timezone}. Check timezone. {FIXED_ZONE_HINT}",
+            f"falls in the hour that clocks skip in {self.timezone}. Check timezone. "
+            + fixed_zone_hint(self.timezone),
             self.readings.texts,
         )
         second = self._second_pass(wall_s, local & (first_s != last_s))

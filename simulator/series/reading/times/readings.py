@@ -13,14 +13,11 @@ from simulator.series.reading.spelling import dates, stamps, zones
 from simulator.series.reading.spelling.numerals import NUMBER
 from simulator.series.reading.spelling.periods import BLOCK
 from simulator.series.reading.spelling.texts import TEXT, distinct, matches
+from simulator.series.reading.tables.blocks import SUMMARY
 from simulator.series.reading.tables.text_table import TextTable
 from simulator.series.reading.times.roles import Roles
 
-_FOOTER = (
-    r"\W*(grand )?(totale?s?|sum(me|a)?|mean|average|avg|median|min(imum)?|max(imum)?|count"
-    r"|mittel\w*|gesamt\w*|promedio|media|moyenne"
-    r"|rows?|records?|source|quelle|fuente|notes?|generated|exported|page|end)\b.*"
-)
+_FOOTER = rf"{SUMMARY}|\W*(rows?|records?|source|quelle|fuente|notes?|generated|exported|page|end)\b.*"
 _MOST_OFFSETS = 5
 
 
@@ -43,30 +40,46 @@ class Readings:
 
 def date_texts(table: TextTable, roles: Roles) -> pa.Array:
     """The text that holds each row's date."""
-    if roles.stamp is not None:
-        return stamps.spell_out(table.column(roles.stamp))
-    parts = [table.column(index) for index in (roles.year, roles.month, roles.day) if index is not None]
-    return pc.utf8_trim(pc.binary_join_element_wise(*parts, pa.scalar("-", TEXT)), "-")
+    if roles.stamp is None:
+        parts = [table.column(index) for index in (roles.year, roles.month, roles.day) if index is not None]
+        return pc.utf8_trim(pc.binary_join_element_wise(*parts, pa.scalar("-", TEXT)), "-")
+    return stamps.spell_out(table.column(roles.stamp), table.form.counts_from_1904)
+
+
+def with_dates_filled_down(table: TextTable, roles: Roles) -> TextTable:
+    """A date that stands only beside its day's first hour, as in a merged cell, is given to the rest."""
+    if roles.stamp is None or roles.part_of_day is None:
+        return table
+    has_no_date = matches(table.column(roles.stamp), "")
+    positions = np.arange(len(has_no_date))
+    dated_above = np.maximum.accumulate(np.where(has_no_date, 0, positions))
+    is_hour = matches(table.column(roles.part_of_day), r"H?\d.*")
+    takes_date = has_no_date & is_hour & (table.parts[dated_above] == table.parts)
+    # A few blanks among dated rows are damage, and might belong to either day.
+    if 2 * takes_date.sum() < len(positions):
+        return table
+    table.notes.append("dates: each holds until the next")
+    return table.with_cells_from(roles.stamp, np.where(takes_date, dated_above, positions))
 
 
 def timed_rows(table: TextTable, roles: Roles, value: int) -> np.ndarray:
     """Which rows are data. A row with neither a time nor a number is a remark; so is a labelled total."""
     texts = date_texts(table, roles)
-    numeric = matches(table.column(value), NUMBER)
-    timed = matches(texts, r"\d.*\d.*|[a-zé]{2,10}[.,]?[- /]\d.*") & ~matches(texts, _FOOTER)
-    for row in np.flatnonzero(timed & ~numeric & ~matches(texts, r"[-+\d/.: TZ]{8,}")):
-        timed[row] = stamps.is_stamp(texts[row].as_py())
-    totals = matches(texts, _FOOTER) | matches(table.column(0), _FOOTER)
-    if roles.clock is not None or roles.hour is not None:
-        timed &= ~matches(table.column(roles.clock or roles.hour or 0), _FOOTER)
-        totals |= matches(table.column(roles.clock or roles.hour or 0), _FOOTER)
+    is_numeric = matches(table.column(value), NUMBER)
+    is_total = matches(texts, _FOOTER)
+    if roles.part_of_day is not None:
+        is_total |= matches(table.column(roles.part_of_day), _FOOTER)
+    is_timed = matches(texts, r"\d.*\d.*|[a-zé]{2,10}[.,]?[- /]\d.*") & ~is_total
+    for row in np.flatnonzero(is_timed & ~is_numeric & ~matches(texts, r"[-+\d/.: TZ]{8,}")):
+        is_timed[row] = stamps.is_stamp(texts[row].as_py())
+
+    is_total |= matches(table.column(0), _FOOTER)
     # A last row with a number but no time is a sum under the column.
-    if len(timed) and not texts[-1].as_py():
-        totals[-1] = True
-    table.refuse(
-        numeric & ~timed & ~totals, "is not a time, but the row has a value. Correct or remove it.", texts
-    )
-    return timed
+    if len(is_timed) and not texts[-1].as_py():
+        is_total[-1] = True
+    problem = "is not a time, but the row has a value. Correct or remove it."
+    table.refuse(is_numeric & ~is_timed & ~is_total, problem, texts)
+    return is_timed
 
 
 def read_times(
@@ -76,15 +89,17 @@ def read_times(
     texts = date_texts(table, roles)
     firsts, lasts = stamps.split_range(texts)
     if roles.end_stamp is not None:
-        lasts = stamps.spell_out(table.column(roles.end_stamp))
+        lasts = stamps.spell_out(table.column(roles.end_stamp), table.form.counts_from_1904)
     start_dates, start_clocks = stamps.split(firsts, stamps.DATE_AND_CLOCK)
     end_dates, end_clocks = stamps.split(lasts, stamps.DATE_AND_CLOCK)
     if roles.clock is not None:
-        clocks = pc.replace_substring_regex(table.column(roles.clock), BLOCK, r"\2-\3")
+        clocks = pc.replace_substring_regex(
+            stamps.without_letters(table.column(roles.clock)), BLOCK, r"\2-\3"
+        )
         start_clocks, end_clocks = stamps.split(clocks, stamps.CLOCK_RANGE)
         texts = pc.binary_join_element_wise(texts, table.column(roles.clock), pa.scalar(" ", TEXT))
         if roles.end_clock is not None:
-            end_clocks = table.column(roles.end_clock)
+            end_clocks = stamps.without_letters(table.column(roles.end_clock))
     elif matches(end_dates, r"\d{1,2}:\d\d.*").all():
         end_dates, end_clocks = start_dates, end_dates
 

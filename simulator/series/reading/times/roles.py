@@ -2,41 +2,50 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 import pyarrow.compute as pc
 
 from simulator.errors import InputError
 from simulator.series.options import FileOptions
 from simulator.series.reading.spelling.names import listing, words
-from simulator.series.reading.spelling.periods import BLOCK, NUMBERED_PRODUCT
+from simulator.series.reading.spelling.periods import BLOCK, is_numbered_product, period_label
 from simulator.series.reading.spelling.stamps import is_stamp
-from simulator.series.reading.spelling.zones import mark_in_heading
+from simulator.series.reading.spelling.texts import distinct
+from simulator.series.reading.spelling.zones import zone_in_heading
 from simulator.series.reading.tables.text_table import TextTable
 
-_END = re.compile(r"\b(end|ending|ende|bis|to|until|fin|final|hasta|he)\b|endtime|enddate|hourending")
-_START = re.compile(r"\b(start|begin|beginning|beginn|anfang|von|from|inicio|desde|hb)\b|starttime")
-_PUBLISHED = re.compile(r"\b(updated?|created|publi\w+|issued?|modified|retrieved|version|edici.n)\b")
-_TIME = re.compile(r"\b(date\w*|time\w*|datum|fecha|zeit\w*|unix|epoch|day|yyyymmdd\w*)\b|^column 1$")
+_END = re.compile(
+    r"\b(end|ending|ended|ende|bis|to|until|fin|final|fim|hasta|slutt?|he)\b"
+    r"|end(time|date)|(hour|interval|period|time|date)end(ing)?(utc|gmt)?\b"
+)
+_START = re.compile(
+    r"\b(start|starting|begin|beginning|beginn|anfang|von|from|inicio|desde|hb)\b"
+    r"|start(time|date)|(hour|interval|period|time|date)(start|begin)"
+)
+_PUBLISHED = re.compile(
+    r"\b(updated?|created|publi\w+|issued?|modified|(last)?changed|retrieved|version|edici.n)\b"
+)
+_TIME = re.compile(r"\b(date\w*|data|time\w*|datum|fecha|zeit\w*|unix|epoch|day|yyyymmdd\w*)\b|^column 1$")
 _HOUR = re.compile(
     r"\b(hour(s|ending)?|deliveryhour|hr|he|hb|hh|hora|heure|stunde|ora|uur|godzina|hodina)\b|^(h|time)$"
 )
-_PERIOD = re.compile(r"\b(period[oe]?|período|(delivery)?interval|quarter|mtu)\b")
+_PERIOD = re.compile(r"\b(period[oe]?|período|(delivery)?interval|quarter|mtu|時刻コード|コマ)\b")
 _MINUTE = re.compile(r"^(min|minutes?|minuto|mi)$")
 _YEAR = re.compile(r"^(year|yr|yyyy|anio|año|ano|jahr|année|anno)$")
-_MONTH = re.compile(r"^(month|mon?|mm|mes|mês|monat|mois|mese)$")
+_MONTH = re.compile(r"^(month|mon?|mnth|mm|mes|mês|monat|mois|mese)$")
 _DAY = re.compile(r"^(day|dy|dd|d[ií]a|tag|jour|giorno)$")
 _ZONE = re.compile(r"^(tz|tz cd|time ?zone|utc offset|zeitzone)$")
 _REPEAT = re.compile(r"^(repeated ?hour( ?flag)?|dst ?flag)$")
 
-_CLOCK_CELL = re.compile(r"\d{1,2}[:h]\d\d.*|\d{1,2}\s*[-–]\s*\d{1,2}|\d{1,2} ?[AP]M", re.IGNORECASE)
+_CLOCK_CELL = re.compile(r"\d{1,2}[ab]?[:h]\d\d.*|\d{1,2}\s*[-–]\s*\d{1,2}|\d{1,2} ?[AP]M", re.IGNORECASE)
+_BLOCK_CELL = re.compile(BLOCK)
 _TIME_OF_DAY = re.compile(
-    r"(?:\dT|\s)(?!0?0[:.]00(?![:.]\d)|0?0[:.]00[:.]00|12:00(?::00)? AM)\d{1,2}[:.h]\d\d"
+    r"(?:\dT|\s)(?!0?0[:.]00(?![:.]\d)|0?0[:.]00[:.]00|12:00(?::00)? AM)\d{1,2}[AB]?[:.h]\d\d"
 )
 _OFFSET_AT_END = re.compile(r":\d\d(\.\d+)? ?(Z|[-+]\d\d(:?\d\d){0,2})$")
-_BLOCK, _NUMBERED_PRODUCT = re.compile(BLOCK), re.compile(NUMBERED_PRODUCT)
 _DIGITS = re.compile(r"\d{5,14}([.,]\d+)?")
-_COUNT = re.compile(r"H?\d{1,3}(\.0+)?")
+_COUNT = re.compile(r"\d{1,3}(\.0+)?")
 
 
 @dataclass(frozen=True)
@@ -59,11 +68,34 @@ class Roles:
     def used(self) -> list[int]:
         return [index for role in fields(self) if (index := getattr(self, role.name)) is not None]
 
+    @property
+    def time_of_day(self) -> int | None:
+        """The column that holds the clock's reading, if any does."""
+        return self.stamp if self.clock is None else self.clock
+
+    @property
+    def part_of_day(self) -> int | None:
+        """The column beside the date that divides the day."""
+        return next((index for index in (self.clock, self.hour, self.period) if index is not None), None)
+
 
 def named_side(name: str) -> str | None:
     """Whether a header calls its times the "start" or the "end" of their intervals."""
     spaced = " ".join(words(name))
-    return "start" if _START.search(spaced) else "end" if _END.search(spaced) else None
+    if _START.search(spaced):
+        return "start"
+    return "end" if _END.search(spaced) else None
+
+
+def _is_period(cell: str) -> bool:
+    label = period_label(cell)
+    return label is not None and label.number < 1000
+
+
+def _is_plainly_hour(cell: str) -> bool:
+    """Labels such as HE 3 and H1Q1 need no heading to say what they are."""
+    label = period_label(cell)
+    return label is not None and cell[0] in "Hh" and bool(label.side or label.quarter)
 
 
 class _Columns:
@@ -74,15 +106,11 @@ class _Columns:
         self.names = [" ".join(words(name)) for name in table.form.names]
 
     def holding(self, looks_right: Callable[[str], object], name: re.Pattern[str] | None = None) -> list[int]:
-        samples = self.table.samples
-        return [
-            index
-            for index in self.indices
-            if (name is None or name.search(self.names[index]))
-            and 2 * sum(bool(looks_right(cell)) for cell in samples[index]) >= max(1, len(samples[index]))
-        ]
+        """The columns with such a name in which at least half of the cells look right."""
+        named = [index for index in self.indices if name is None or name.search(self.names[index])]
+        return [index for index in named if _mostly(looks_right, self.table.samples[index])]
 
-    def first(self, looks_right: Callable[[str], object], name: re.Pattern[str]) -> int | None:
+    def first(self, looks_right: Callable[[str], object], name: re.Pattern[str] | None = None) -> int | None:
         return next(iter(self.holding(looks_right, name)), None)
 
     def variety(self, index: int) -> int:
@@ -93,68 +121,132 @@ class _Columns:
 
     def certainty(self, index: int) -> tuple[bool, bool]:
         """UTC beats an offset, which beats a local clock."""
-        cell, mark = self.table.samples[index][0], mark_in_heading(self.table.heading(index))
+        cell = self.table.samples[index][0]
+        stated = zone_in_heading(self.table.heading(index))
+        mark = stated.mark if stated and stated.is_certain else None
         return mark == "UTC" or cell.endswith("Z"), bool(mark or _OFFSET_AT_END.search(cell))
+
+    def are_equal(self, index: int, other: int) -> bool:
+        """Up to a fraction of a second that is zero."""
+        first, second = (
+            pc.replace_substring_regex(self.table.column(each), r"(:\d\d)\.0+", r"\1")
+            for each in (index, other)
+        )
+        return first.equals(second)
 
     def start_and_end(self, indices: list[int]) -> tuple[int | None, int | None]:
         """The one column that gives the time and, if it is a start, the column that gives the end."""
-        ends = [index for index in indices if named_side(self.table.form.names[index]) == "end"]
-        starts = [index for index in indices if index not in ends]
         if not indices:
             return None, None
-        surest = max(map(self.certainty, starts or ends))
-        first, *rivals = [index for index in starts or ends if self.certainty(index) == surest]
-        if not all(self.table.column(first).equals(self.table.column(rival)) for rival in rivals):
+        sides = {index: named_side(self.table.form.names[index]) for index in indices}
+        ends = [index for index in indices if sides[index] == "end"]
+        # A column that names no side may be the end once more, on the local clock.
+        starts = [index for index in indices if sides[index] == "start"] or [
+            index for index in indices if index not in ends and not self._yields_to(index, ends)
+        ]
+        if "start" in sides.values() and not ends:
+            starts = indices
+        first = self._surest(starts or ends)
+        matching_ends = [end for end in ends if starts and self.certainty(end) == self.certainty(first)]
+        return first, next(iter(matching_ends), None)
+
+    def _yields_to(self, index: int, ends: list[int]) -> bool:
+        return any(self.certainty(end) > self.certainty(index) or self.are_equal(index, end) for end in ends)
+
+    def _surest(self, indices: list[int]) -> int:
+        # Times with offsets never repeat, so of two such columns the one with fewer times is faulty.
+        marked = [index for index in indices if self.certainty(index)[1]]
+        if len(marked) > 1:
+            most = max(map(self.variety, marked))
+            indices = [index for index in marked if self.variety(index) == most]
+        surest = max(map(self.certainty, indices))
+        first, *rivals = [index for index in indices if self.certainty(index) == surest]
+        if not all(self.are_equal(first, rival) for rival in rivals):
             names = listing(self.table.form.names[index] for index in (first, *rivals))
             raise InputError(
                 f"{self.table.label}: several columns hold times. Set time_column to one of {names}."
             )
-        return first, next((end for end in ends if starts and self.certainty(end) == surest), None)
+        return first
+
+
+def _mostly(looks_right: Callable[[str], object], cells: list[str]) -> bool:
+    return 2 * sum(bool(looks_right(cell)) for cell in cells) >= max(1, len(cells))
 
 
 def find_roles(table: TextTable, value: int | None, options: FileOptions) -> Roles:
     """The time columns among those that `time_column` names, or else among all."""
-    named = [options.time_column] if isinstance(options.time_column, str) else options.time_column or []
+    given = options.time_column or table.form.layout.time_column or []
+    named = [table.index(name, "time_column") for name in ([given] if isinstance(given, str) else given)]
     everything = _Columns(table, [index for index in range(len(table.form.names)) if index != value])
-    columns = _Columns(table, [table.index(name, "time_column") for name in named]) if named else everything
+    columns = _Columns(table, named) if named else everything
 
-    stamps = columns.holding(is_stamp)
-    if not named:
-        stamps = [index for index in stamps if not _PUBLISHED.search(columns.names[index])] or stamps
-    year, month = columns.first(str.isdigit, _YEAR), columns.first(_COUNT.fullmatch, _MONTH)
-    day = columns.first(_COUNT.fullmatch, _DAY)
-    if not stamps and (year is None or month is None):
-        stamps = columns.holding(_DIGITS.fullmatch, None if named else _TIME)[:1]
-        if not stamps:
-            raise InputError(
-                f"{table.label}: found no dates in {listing(table.form.names[i] for i in columns.indices)}. "
-                "Set time_column, or add a column of times such as 2024-01-31 13:00."
-            )
+    calendar = Roles(
+        year=columns.first(str.isdigit, _YEAR),
+        month=columns.first(_COUNT.fullmatch, _MONTH),
+        day=columns.first(_COUNT.fullmatch, _DAY),
+    )
+    stamps = _stamp_columns(columns, calendar, bool(named))
     clocks = [index for index in columns.holding(_CLOCK_CELL.fullmatch) if index not in stamps]
     # Blocks tell the time even where `time_column` names only the date, or each would last all day.
-    clocks = clocks or everything.holding(_BLOCK.match)[:1]
-    hour, period = columns.first(_COUNT.fullmatch, _HOUR), columns.first(_COUNT.fullmatch, _PERIOD)
-    if hour is None and period is None:
-        period = next(iter(everything.holding(_NUMBERED_PRODUCT.match)), None)
-    if len(named) > 1 and hour is None and period is None:
-        period = next((i for i in columns.holding(_COUNT.fullmatch) if i not in (month, day)), None)
+    clocks = clocks or everything.holding(_BLOCK_CELL.match)[:1]
+    numbered = _numbered_roles(columns, everything, calendar, len(named) > 1)
 
-    stamps = _finest(columns, stamps, has_hours=bool(clocks) or hour is not None or period is not None)
+    stamps = _finest(columns, stamps, has_hours=bool(clocks or numbered.used()))
     stamp, end_stamp = columns.start_and_end(stamps)
-    roles = {"zone": everything.first(bool, _ZONE), "repeat": everything.first(bool, _REPEAT)}
-    if stamp is None:
-        roles |= {"year": year, "month": month, "day": day}
-    else:
-        roles |= {"stamp": stamp, "end_stamp": end_stamp}
-        if columns.has_time_of_day(stamp):
-            return Roles(**roles)
+    roles = calendar if stamp is None else Roles(stamp=stamp, end_stamp=end_stamp)
+    roles = replace(roles, zone=everything.first(bool, _ZONE), repeat=everything.first(bool, _REPEAT))
+    if stamp is not None and columns.has_time_of_day(stamp):
+        return roles
+    if len(clocks) == 1 and options.interval_minutes is None and _are_hour_ranges(table, clocks[0]):
+        return replace(roles, hour=clocks[0])
     if clocks:
-        roles["clock"], roles["end_clock"] = columns.start_and_end(clocks)
-    # Where each date comes once, a column called "hours" is a quantity.
-    elif stamp is None or named or columns.variety(stamp) < len(table.rows) or len(table.rows) == 1:
-        roles |= {"hour": hour, "period": None if period == hour else period}
-        roles["minute"] = None if hour is None else columns.first(_COUNT.fullmatch, _MINUTE)
-    return Roles(**roles)
+        clock, end_clock = columns.start_and_end(clocks)
+        return replace(roles, clock=clock, end_clock=end_clock)
+    # Where each date comes once, a column called "hours" is a quantity, unless `where` chose one hour.
+    dates_come_once = stamp is not None and columns.variety(stamp) == len(table.rows) > 1
+    chosen = [index for key in options.where for index in table.find(key)]
+    if dates_come_once and not named and numbered.part_of_day not in chosen:
+        return roles
+    return replace(roles, hour=numbered.hour, minute=numbered.minute, period=numbered.period)
+
+
+def _stamp_columns(columns: _Columns, calendar: Roles, are_named: bool) -> list[int]:
+    stamps = columns.holding(is_stamp)
+    if not are_named:
+        stamps = [index for index in stamps if not _PUBLISHED.search(columns.names[index])] or stamps
+    if stamps or (calendar.year is not None and calendar.month is not None):
+        return stamps
+    in_digits = columns.holding(_DIGITS.fullmatch, None if are_named else _TIME)[:1]
+    if not in_digits:
+        names = listing(columns.table.form.names[index] for index in columns.indices)
+        raise InputError(
+            f"{columns.table.label}: found no dates in {names}. "
+            "Set time_column, or add a column of times such as 2024-01-31 13:00."
+        )
+    return in_digits
+
+
+def _numbered_roles(columns: _Columns, everything: _Columns, calendar: Roles, are_named: bool) -> Roles:
+    """The columns of hours, minutes and periods."""
+    hours = columns.holding(_is_period, _HOUR) or everything.holding(_is_plainly_hour)
+    periods = [index for index in columns.holding(_is_period, _PERIOD) if index not in hours[:1]]
+    if not hours and not periods:
+        unexplained = [index for index in columns.holding(_is_period) if index not in calendar.used()]
+        periods = everything.holding(is_numbered_product) or (unexplained if are_named else [])
+    return Roles(
+        hour=next(iter(hours), None),
+        minute=columns.first(_COUNT.fullmatch, _MINUTE) if hours else None,
+        period=next(iter(periods), None),
+    )
+
+
+def _are_hour_ranges(table: TextTable, index: int) -> bool:
+    """Whether cells such as 02-03 may count the hours of a long or short day, rather than read the clock."""
+    cells = [cell for cell in distinct(table.column(index))[0] if cell[:1].isdigit()]
+    labels = [period_label(cell) for cell in cells]
+    if not labels or not all(label and label.side for label in labels):
+        return False
+    return not any(":" in cell for cell in cells) or any(label and label.number == 25 for label in labels)
 
 
 def _finest(columns: _Columns, stamps: list[int], has_hours: bool) -> list[int]:
@@ -162,6 +254,6 @@ def _finest(columns: _Columns, stamps: list[int], has_hours: bool) -> list[int]:
     if len(stamps) < 2:
         return stamps
     variety = {index: columns.variety(index) for index in stamps}
-    most = max(variety.values())
-    dates = [index for index in stamps if not columns.has_time_of_day(index) and 2 * variety[index] > most]
-    return dates if has_hours and dates else [index for index in stamps if 2 * variety[index] > most]
+    varied = [index for index in stamps if 2 * variety[index] > max(variety.values())]
+    dates = [index for index in varied if not columns.has_time_of_day(index)]
+    return dates if has_hours and dates else varied

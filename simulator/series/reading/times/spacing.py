@@ -50,27 +50,3 @@ def lengths_s(stamps_s: np.ndarray, closing: bool) -> np.ndarray | None:
         after_gap_s = np.minimum(ruled_s, np.r_[ruled_s[1:], ruled_s[-1]])
         return np.r_[ruled_s[0], np.where(steps_s <= ruled_s, spaces_s, after_gap_s)][row_of]
     return np.r_[np.where(steps_s <= ruled_s, spaces_s, ruled_s), ruled_s[-1]][row_of]
-
-
-def calendar_spans(days: np.ndarray, month_only: bool, closing: bool) -> tuple[np.ndarray, np.ndarray]:
-    """The first day and the day after the last of each row's day, week, month or year.
-
-    With `closing`, each date is the midnight at which its row ends.
-    """
-    dates = np.unique(days).astype("datetime64[D]")
-    months = dates.astype("datetime64[M]")
-    day_of_month = (dates - months).astype(np.int64) + 1
-    # Records dated at the month's end often keep 28 February in leap years.
-    month_ends = bool((day_of_month >= 28).all())
-    one_day_a_month = month_ends or np.ptp(day_of_month) == 0 or np.isin(day_of_month, (14, 15, 16)).all()
-    if month_only or (len(dates) > 1 and one_day_a_month and np.diff(dates).min() >= np.timedelta64(28, "D")):
-        back = int(closing and not month_only and (day_of_month == 1).all())
-        calendar_months = set(months.astype(np.int64) % 12)
-        yearly = len(dates) > 1 and not month_only and calendar_months == ({11} if month_ends else {0})
-        spans = (days - back).astype("datetime64[D]").astype("datetime64[Y]" if yearly else "datetime64[M]")
-        return spans.astype("datetime64[D]").astype(np.int64), (spans + 1).astype("datetime64[D]").astype(
-            np.int64
-        )
-    spaces = np.diff(dates).astype(np.int64)
-    length = 7 if len(spaces) > 1 and spaces.min() == 7 and not (spaces % 7).any() else 1
-    return (days - length, days) if closing else (days, days + length)

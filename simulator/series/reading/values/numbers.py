@@ -15,11 +15,13 @@ from simulator.series.reading.spelling.texts import TEXT, matches
 from simulator.series.reading.tables.text_table import TextTable
 
 _MISSING = (
-    r"[-–—.*?]*|n/?a|n/e|n\.a\.?|n/?d|s/d|k\.a\.?|nan|<na>|null|none|missing|no data"
+    r"[-–—.*?]*|n/?a|n/e|n\.a\.?|n/?d|s/d|k\.a\.?|nan|<na>|null|none|missing|no data|lücke"
     r"|#n/?[av]|#(value|div/0|ref|num)!"
     # The reasons that USGS gives in place of a discharge.
     r"|ice|eqp|ssn|bkw|dis|rat|mnt|fld|pr|tst|pmp"
 )
+#: USGS: a dry channel, and zero flow.
+_NO_FLOW = "dry|zfl"
 NUMERIC_MARKS = (-999.0, -999.9, -999.99, -9999.0, -9999.9, -9999.99, -99999.0, -999999.0)
 _SPELLINGS = {
     mark: rf"[-+]?((\d+|[1-9]\d{{0,2}}(\{other}\d{{3}})+)(\{mark}\d*)?|\{mark}\d+)(e[-+]?\d+)?"
@@ -37,6 +39,8 @@ _LABELS = {"id", "no", "cd", "ptid", "flag", "code"}
 
 def value_column(table: TextTable, time_columns: set[int]) -> int:
     """The only column of numbers that is neither time nor a label."""
+    if table.form.value is not None:
+        return table.form.value
     names = table.form.names
     others = [
         index
@@ -60,18 +64,21 @@ def parse_values(table: TextTable, index: int, options: FileOptions) -> np.ndarr
     marks = [mark.strip() for mark in options.missing or []]
     listed = pc.is_in(pc.utf8_lower(cells), pa.array([mark.lower() for mark in marks], TEXT))
     missing = matches(cells, _MISSING) | listed.to_numpy(zero_copy_only=False)
-    texts = pc.if_else(missing, pa.scalar("0", TEXT), cells)
+    is_dry = matches(cells, _NO_FLOW) & ~missing
+    if is_dry.any():
+        table.notes.append(f"zero flow: Dry or ZFl in {is_dry.sum():,} rows")
+    texts = pc.if_else(missing | is_dry, pa.scalar("0", TEXT), cells)
     if not matches(texts, r"-?[\d.,]+").all():
         for pattern, replacement in _REWRITES:
             texts = pc.replace_substring_regex(texts, pattern, replacement)
 
     fits = {mark: matches(texts, spelling) for mark, spelling in _SPELLINGS.items()}
     name = table.form.names[index]
-    table.refuse(
-        ~(fits["."] | fits[","]),
-        f'in column "{name}" is not a number. Correct it, or list it in missing if it marks a gap.',
-        cells,
-    )
+    is_text = ~(fits["."] | fits[","])
+    if is_text.any():
+        needed = _marks_needed(table, cells, is_text, options)
+        remedy = f"Correct it, or if it marks a gap, set missing to [{needed}]."
+        table.refuse(is_text, f'in column "{name}" is not a number. {remedy}', cells)
     decimal = options.decimal or _decimal_mark(table, texts, fits)
     table.refuse(
         ~fits[decimal],
@@ -84,6 +91,7 @@ def parse_values(table: TextTable, index: int, options: FileOptions) -> np.ndarr
     if decimal == ",":
         table.notes.append("decimal mark: comma")
 
+    values[values == table.form.preamble.missing] = np.nan
     values[_marked(table, values, cells, None if options.missing is None else marks)] = np.nan
     table.refuse(
         np.abs(values) > MAX_MAGNITUDE,
@@ -91,6 +99,16 @@ def parse_values(table: TextTable, index: int, options: FileOptions) -> np.ndarr
         cells,
     )
     return values
+
+
+def _marks_needed(table: TextTable, cells: pa.Array, is_text: np.ndarray, options: FileOptions) -> str:
+    """The first such text, and the marks in force. Setting `missing` without -999 would make that a value."""
+    marks = options.missing
+    if marks is None:
+        in_force = NUMERIC_MARKS if table.form.layout.numeric_marks else ()
+        spellings = {f"{mark:g}": f"{mark:g}".replace(".", "[.,]") + "([.,]?0+)?" for mark in in_force}
+        marks = [mark for mark, spelling in spellings.items() if matches(cells, spelling).any()]
+    return listing([cells[int(np.argmax(is_text))].as_py(), *marks])
 
 
 def _decimal_mark(table: TextTable, texts: pa.Array, fits: dict[str, np.ndarray]) -> str:

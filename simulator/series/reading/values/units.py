@@ -9,15 +9,17 @@ from simulator.series.reading.tables.text_table import TextTable
 _UNIT_COLUMNS = ("unit", "units", "unitofmeasure", "uom", "einheit", "unidad", "unidades", "unité", "enhet")
 
 
-def stated_unit(table: TextTable, index: int) -> str | None:
-    """From the column's heading, else from a column of units, the titles or the publisher's habit."""
+def stated_unit(table: TextTable, index: int, where: dict[str, str]) -> str | None:
+    """From the column's heading, else from the rows chosen, the titles or the publisher's habit."""
     form = table.form
-    found = units_in(form.names[index], form.units[index]) or _in_unit_columns(table)
+    found = (
+        units_in(form.names[index], form.units[index]) or _in_unit_columns(table) or _in_chosen(table, where)
+    )
     if found:
         # Two units in one heading name nothing that could be converted.
         return " or ".join(found)
     others_have_units = any(map(units_in, form.names, form.units))
-    return (None if others_have_units else form.unit) or form.layout.unit
+    return (None if others_have_units else form.preamble.unit) or form.layout.unit
 
 
 def _in_unit_columns(table: TextTable) -> list[str]:
@@ -32,3 +34,9 @@ def _in_unit_columns(table: TextTable) -> list[str]:
                     f'Set where to choose a "{name}": {listing(cells)}.'
                 )
     return found
+
+
+def _in_chosen(table: TextTable, where: dict[str, str]) -> list[str]:
+    """In a table of many quantities, the cell that `where` chose, such as "Price (ct/kWh)"."""
+    cells = [table.column(table.index(key, "where"))[0].as_py() for key in where]
+    return [unit for cell in cells if cell.endswith((")", "]")) for unit in units_in(cell)]

@@ -1,62 +1,40 @@
-"""JSON as cells: lists of records, nested or not, and objects of equally long lists."""
+"""Records within records, as JSON and XML hold them, laid out as one table."""
 
-import json
-import re
 from collections.abc import Iterator
 from typing import Any
 
 from simulator.errors import InputError
 from simulator.series.reading import limits
-from simulator.series.reading.cells.rows import Cells, pack_rows
+from simulator.series.reading.cells.rows import Cells, headed_cells
 from simulator.series.reading.spelling.names import listing, plain
 
 Row = dict[str, Any]
 
 
-def looks_like_json(text: str) -> bool:
-    """True for JSON, false for a table whose title merely opens with a bracket."""
-    return bool(re.match(r'\s*(\{\s*["}]|\[\s*[\[{\]])', text[:1000]))
-
-
-def json_cells(label: str, text: str, column: str | None) -> Cells:
-    """The records that hold `column`, each with the fields of the objects around it."""
-    limits.check_bytes(label, len(text), limits.MAX_JSON_BYTES)
+def nested_cells(label: str, document: Any, column: str | None) -> Cells:
+    """The records that hold `column`, each with the fields of the records around it."""
     tables: dict[str, list[tuple[Row, Row]]] = {}
-    try:
-        for path, outer, row in _records(_parse(text), "", {}):
-            tables.setdefault(path, []).append((outer, row))
-        names, rows = _choose(label, tables, column)
-        limits.check_shape(label, len(rows), len(names), len(rows) * len(names))
-        body = ([_text(row.get(name, outer.get(name))) for name in names] for outer, row in rows)
-        return Cells(label, *pack_rows(label, _numbered(names, body)), headed=True)
-    except InputError:
-        raise
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{label}: is not valid JSON ({error}). Download it again.") from None
-
-
-def _parse(text: str) -> Any:
-    try:
-        return json.loads(text)
-    except json.JSONDecodeError as error:
-        if error.msg != "Extra data":
-            raise
-        return [json.loads(line) for line in text.split("\n") if line.strip()]
-
-
-def _numbered(names: list[str], body: Iterator[list[str]]) -> Iterator[tuple[int, list[str]]]:
-    yield 0, names
-    yield from enumerate(body, 1)
+    for path, outer, row in _records(document, "", {}):
+        tables.setdefault(path, []).append((outer, row))
+    names, rows = _choose(label, tables, column)
+    limits.check_shape(label, len(rows), len(names), len(rows) * len(names))
+    body = ([_text(row.get(name, outer.get(name))) for name in names] for outer, row in rows)
+    return headed_cells(label, names, body)
 
 
 def _text(value: Any) -> str:
     return "" if value is None else str(value).removesuffix(".0" if isinstance(value, float) else "")
 
 
+def _is_flat_list(node: Any) -> bool:
+    return isinstance(node, list) and not any(isinstance(cell, list | dict) for cell in node)
+
+
 def _records(node: Any, path: str, outer: Row) -> Iterator[tuple[str, Row, Row]]:
+    """Each record's path, the fields around it, and its own. Equally long lists are columns of records."""
     if isinstance(node, list):
         for item in node:
-            if isinstance(item, list) and not any(isinstance(cell, list | dict) for cell in item):
+            if _is_flat_list(item):
                 item = {f"column {number}": cell for number, cell in enumerate(item, 1)}
             yield from _records(item, path, outer)
     elif isinstance(node, dict):
@@ -65,11 +43,7 @@ def _records(node: Any, path: str, outer: Row) -> Iterator[tuple[str, Row, Row]]
         yield path, outer, own
         if nested:
             outer = outer | own
-        arrays = {
-            key: value
-            for key, value in nested.items()
-            if isinstance(value, list) and value and not any(isinstance(cell, list | dict) for cell in value)
-        }
+        arrays = {key: value for key, value in nested.items() if value and _is_flat_list(value)}
         if len(arrays) > 1 and len({len(array) for array in arrays.values()}) == 1:
             for cells in zip(*arrays.values(), strict=True):
                 yield f"{path}/{'+'.join(arrays)}", outer, dict(zip(arrays, cells, strict=True))

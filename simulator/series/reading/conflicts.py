@@ -1,0 +1,103 @@
+"""What to tell the user about rows that claim the same time. No remedy may hide the cause."""
+
+from enum import Enum
+
+import numpy as np
+import pandas as pd
+
+from simulator.errors import InputError
+from simulator.series.clock import DAY_S, HOUR_S, to_wall
+from simulator.series.reading.piece import Piece
+from simulator.series.reading.spelling.names import listing
+from simulator.series.reading.spelling.numerals import is_number
+from simulator.series.reading.spelling.periods import period_label, product_of
+from simulator.series.reading.spelling.texts import distinct
+from simulator.series.reading.tables.where import choices
+from simulator.series.record import local_text
+
+#: Fewer labels than this are more likely nodes or units than the parts of a day.
+_LEAST_PARTS_OF_DAY = 23
+#: The months in which clocks go back, in either hemisphere.
+_AUTUMN_MONTHS = (3, 4, 9, 10, 11)
+
+
+class Conflict(Enum):
+    VALUES = "give different values for"
+    LENGTHS = "cover intervals of different length from"
+    OVERLAP = "overlap at"
+
+
+def conflict_error(
+    pieces: list[Piece], firsts: np.ndarray, seconds: np.ndarray, conflict: Conflict
+) -> InputError:
+    """`firsts` and `seconds` are the pairs of rows that clash, counted through all pieces."""
+    piece, row = _locate(pieces, firsts[0])
+    other, other_row = _locate(pieces, seconds[0])
+    when = local_text(other.starts_s[other_row], piece.timezone)
+    places = f"{piece.table.place(row)} and {other.table.place(other_row)}"
+    message = f"{places} {conflict.value} {when} ({piece.timezone})."
+
+    starts_s = np.concatenate([each.starts_s for each in pieces])[seconds]
+    label = _telling_column(piece, row, other_row) if piece is other else None
+    if conflict is Conflict.VALUES and _are_repeated_hours(starts_s, piece):
+        remedy = "Only the hour in which clocks go back comes twice. Set timezone to the file's own zone."
+    elif label is not None:
+        remedy = _label_remedy(piece, row, label)
+    elif conflict is not Conflict.VALUES:
+        remedy = "Remove one of them, or check interval_minutes."
+    elif _is_whole_day(piece, row) and (starts_s == starts_s[0]).sum() >= _LEAST_PARTS_OF_DAY - 1:
+        remedy = "The rows seem to be parts of a day. Add a column of their times, or check time_column."
+    else:
+        remedy = 'Check timezone and time_column, or set duplicates to "first", "last" or "mean".'
+    return InputError(f"{message} {remedy}")
+
+
+def _locate(pieces: list[Piece], row: int) -> tuple[Piece, int]:
+    offsets = np.cumsum([0, *(len(piece.values) for piece in pieces)])
+    owner = np.searchsorted(offsets, row, side="right") - 1
+    return pieces[owner], int(row - offsets[owner])
+
+
+def _is_whole_day(piece: Piece, row: int) -> bool:
+    return bool(piece.ends_s[row] - piece.starts_s[row] >= DAY_S - HOUR_S)
+
+
+def _are_repeated_hours(starts_s: np.ndarray, piece: Piece) -> bool:
+    """Whether all clashes lie in the small hours of one autumn Sunday a year."""
+    local = pd.DatetimeIndex(to_wall(starts_s, piece.timezone).astype("datetime64[s]"))
+    at_change = (local.day_of_week == 6) & local.month.isin(_AUTUMN_MONTHS) & local.hour.isin((1, 2, 3))
+    hours_a_year = pd.Series(local.floor("h")).groupby(local.year).nunique()
+    return bool(at_change.all() and (hours_a_year == 1).all())
+
+
+def _telling_column(piece: Piece, row: int, other_row: int) -> int | None:
+    """The column that best tells two rows apart: one of labels rather than numbers, and of few."""
+    telling = []
+    for index in piece.label_columns:
+        cells, codes = distinct(piece.table.column(index))
+        cell, other_cell = product_of(cells[codes[row]]), product_of(cells[codes[other_row]])
+        is_label = not is_number(cell) or cell.isdigit()
+        is_time = index == piece.roles.part_of_day and cell == cells[codes[row]]
+        if cell != other_cell and is_label and not is_time:
+            telling.append((is_number(cell), len(choices(cells)), index))
+    return min(telling)[-1] if telling else None
+
+
+def _label_remedy(piece: Piece, row: int, index: int) -> str:
+    names = piece.table.form.names
+    options = choices(distinct(piece.table.column(index))[0])
+    choose = f'where to choose a "{names[index]}": {listing(options)}.'
+    if not _is_whole_day(piece, row) or not all(any(map(str.isdigit, option)) for option in options):
+        return f"Set {choose}"
+    # With one hour chosen, its value would last all day.
+    if not all(map(period_label, options)):
+        caution = " If those are parts of the day, write them as times instead, such as 04:00 - 08:00."
+        return f"Set {choose}{caution}"
+    time_columns = listing(names[column] for column in (*piece.roles.used(), index))
+    count = f'If "{names[index]}" counts the parts of a day, set time_column to [{time_columns}].'
+    return count if _counts_a_day(options) else f"{count} If it names places or units, set {choose}"
+
+
+def _counts_a_day(options: list[str]) -> bool:
+    numbers = {label.number for option in options if (label := period_label(option))}
+    return len(numbers) >= _LEAST_PARTS_OF_DAY and min(numbers) <= 1 and max(numbers) <= len(numbers)

@@ -1,0 +1,81 @@
+"""Take one table through the stages of times and values."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from simulator.errors import InputError
+from simulator.series.options import FileOptions
+from simulator.series.reading.cells.rows import UNSAVED_FORMULA
+from simulator.series.reading.spelling.texts import matches
+from simulator.series.reading.tables.text_table import TextTable, check_widths
+from simulator.series.reading.times.readings import timed_rows, with_dates_filled_down
+from simulator.series.reading.times.roles import Roles, find_roles
+from simulator.series.reading.times.timeline import place_rows
+from simulator.series.reading.values import numbers
+from simulator.series.reading.values.units import stated_unit
+
+UNSAVED_PROBLEM = (
+    "holds formulas with no saved value. Open the workbook in a spreadsheet and save it, so that they are "
+    "worked out."
+)
+
+
+@dataclass(frozen=True)
+class Piece:
+    """One table's rows, placed in time."""
+
+    table: TextTable
+    starts_s: np.ndarray
+    ends_s: np.ndarray
+    values: np.ndarray
+    unit: str | None
+    timezone: str
+    roles: Roles
+    #: The columns by which `where` could tell rows apart.
+    label_columns: list[int]
+
+
+def read_piece(table: TextTable, options: FileOptions, timezone: str) -> Piece:
+    value = table.form.value if options.column is None else table.index(options.column, "column")
+    _refuse_formulas(table, [0])
+    roles = find_roles(table, value, options)
+    if value is None:
+        filters = [table.index(key, "where") for key in options.where]
+        value = numbers.value_column(table, {*roles.used(), *filters})
+    _note_choice(table, value, options)
+
+    _refuse_formulas(table, roles.used())
+    table = with_dates_filled_down(table, roles)
+    table = table.keep(timed_rows(table, roles, value))
+    if not len(table.rows):
+        raise InputError(f"{table.label}: found no rows with a time and a value. Check time_column.")
+    _refuse_formulas(table, [value])
+    check_widths(table, value)
+    values = numbers.parse_values(table, value, options)
+    (starts_s, ends_s, exists), zone = place_rows(table, roles, values, options, timezone)
+
+    # A block label names a product as well as its hours.
+    labels = [index for index in range(len(table.form.names)) if index not in (value, *roles.used())]
+    labels += [] if roles.part_of_day is None else [roles.part_of_day]
+    unit = stated_unit(table, value, options.where)
+    return Piece(
+        table.keep(exists), starts_s[exists], ends_s[exists], values[exists], unit, zone, roles, labels
+    )
+
+
+def _note_choice(table: TextTable, value: int, options: FileOptions) -> None:
+    if table.form.layout.name:
+        table.notes.append(f"layout: {table.form.layout.name}")
+    filtered = "".join(f', {key} = "{cell}"' for key, cell in options.where.items())
+    table.notes.append(f'column: "{table.form.names[value]}"{filtered}')
+    for name, sample in zip(table.form.names, table.samples, strict=True):
+        if {"actual", "forecast"} <= {cell.lower() for cell in sample}:
+            table.notes.append(f'WARNING: "{name}" has both actual and forecast rows; where chooses one kind')
+
+
+def _refuse_formulas(table: TextTable, columns: Iterable[int]) -> None:
+    for index in columns if table.form.separator is None else ():
+        table.refuse(matches(table.column(index), re.escape(UNSAVED_FORMULA)), UNSAVED_PROBLEM)

@@ -1,0 +1,91 @@
+"""Rows that stand for whole days, weeks, months or years of the local calendar."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from simulator.series.clock import DAY_S, HOUR_S, to_utc, to_wall
+from simulator.series.reading.times.local import Intervals, LocalRows
+from simulator.series.reading.times.readings import Readings
+
+# Noon, on a clock that may be an hour or two from the gauge's own.
+_MIDDAY_S = (10 * HOUR_S, 14 * HOUR_S)
+
+
+def as_local_dates(rows: LocalRows, may_be_midday: bool) -> LocalRows:
+    """Stamps that stand for a local day, as its midnight in UTC or as its noon, become that day's date."""
+    readings = rows.readings
+    if not readings.clock_s.any():
+        return rows
+    local_s = readings.wall_s
+    has_offsets = not np.isnan(readings.offsets_s).any()
+    if has_offsets:
+        local_s = to_wall(readings.wall_s - readings.offsets_s.astype(np.int64), rows.timezone)
+    if has_offsets and not (local_s % DAY_S).any():
+        return replace(rows, readings=_dates(readings, local_s))
+    for wall_s in (local_s, readings.wall_s) if may_be_midday else ():
+        if _is_each_midday(wall_s):
+            rows.table.notes.append("stamps: one a day, around noon, so each covers its whole day")
+            return replace(rows, readings=replace(_dates(readings, wall_s), has_clock=False))
+    return rows
+
+
+def _dates(readings: Readings, wall_s: np.ndarray) -> Readings:
+    no_offsets_s = np.full(len(wall_s), np.nan)
+    return replace(readings, days=wall_s // DAY_S, clock_s=np.zeros_like(wall_s), offsets_s=no_offsets_s)
+
+
+def _is_each_midday(wall_s: np.ndarray) -> bool:
+    stamps_s = np.unique(wall_s)
+    days, clock_s = np.divmod(stamps_s, DAY_S)
+    is_midday = (clock_s >= _MIDDAY_S[0]) & (clock_s <= _MIDDAY_S[1])
+    return bool(is_midday.all() and np.ptp(clock_s) <= HOUR_S and (np.diff(days) > 0).all())
+
+
+def whole_days(rows: LocalRows, first_days: np.ndarray, days_after: np.ndarray) -> Intervals:
+    """Intervals from midnight to midnight."""
+    offsets_s = rows.readings.offsets_s
+    starts_s, _, _ = to_utc(first_days * DAY_S, rows.timezone)
+    ends_s, _, _ = to_utc(days_after * DAY_S, rows.timezone)
+    has_offset = ~np.isnan(offsets_s)
+    midnights_s = rows.readings.days * DAY_S
+    is_foreign = midnights_s - offsets_s != to_utc(midnights_s, rows.timezone)[0]
+    if is_foreign[has_offset].any():
+        # Midnights of another zone: each row ends where the next starts, across that zone's clock changes.
+        shifts_s = np.where(has_offset, offsets_s, first_days * DAY_S - starts_s).astype(np.int64)
+        starts_s = first_days * DAY_S - shifts_s
+        known_days, row_of_day = np.unique(first_days, return_index=True)
+        following = np.minimum(np.searchsorted(known_days, days_after), len(known_days) - 1)
+        has_next = known_days[following] == days_after
+        ends_s = np.where(has_next, starts_s[row_of_day[following]], days_after * DAY_S - shifts_s)
+    return Intervals(starts_s, ends_s, ends_s > starts_s)
+
+
+def calendar_spans(days: np.ndarray, month_only: bool, closing: bool) -> tuple[np.ndarray, np.ndarray]:
+    """The first day and the day after the last of each row's day, week, month or year.
+
+    With `closing`, each date is the midnight at which its row ends.
+    """
+    dates = np.unique(days).astype("datetime64[D]")
+    months = dates.astype("datetime64[M]")
+    day_of_month = (dates - months).astype(np.int64) + 1
+    spaces = np.diff(dates).astype(np.int64)
+    # Records dated at the month's end often keep 28 February in leap years.
+    at_month_ends = bool((day_of_month >= 28).all())
+    on_one_day = at_month_ends or np.ptp(day_of_month) == 0 or np.isin(day_of_month, (14, 15, 16)).all()
+    is_monthly = len(dates) > 1 and on_one_day and spaces.min() >= 28
+    if not month_only and not is_monthly:
+        is_weekly = len(spaces) > 1 and spaces.min() == 7 and not (spaces % 7).any()
+        length = 7 if is_weekly else 1
+        return (days - length, days) if closing else (days, days + length)
+
+    closes_month_before = closing and not month_only and bool((day_of_month == 1).all())
+    calendar_months = set(months.astype(np.int64) % 12)
+    is_yearly = not month_only and calendar_months == ({11} if at_month_ends else {0})
+    inner_dates = (days - closes_month_before).astype("datetime64[D]")
+    spans = inner_dates.astype("datetime64[Y]" if is_yearly else "datetime64[M]")
+    return _first_days(spans), _first_days(spans + 1)
+
+
+def _first_days(spans: np.ndarray) -> np.ndarray:
+    return spans.astype("datetime64[D]").astype(np.int64)
