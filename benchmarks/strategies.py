@@ -1,23 +1,29 @@
-"""Strategies for Río Grande on the German day-ahead prices of 2024: python benchmarks/strategies.py [DAYS]
+"""Strategies for Río Grande on German day-ahead prices, out of sample.
 
-PSHP_SHARED names the folder whose data/smard/ holds SMARD's hourly export for 2024.
+    PSHP_SHARED=FOLDER python benchmarks/strategies.py [--years 2023 2024] [--forecasts regression] [--all]
+
+FOLDER/data holds Energy-Charts' prices of 2019 to 2023 and SMARD's of 2024. Each year is a study of its own,
+whose water values are trained on the prices before it.
 """
 
+import argparse
 import os
 import sys
-import time
 from pathlib import Path
 from typing import Any
 
-import simulator
+import pandas as pd
 
-STRATEGIES = {
-    "daily_cycle": ("daily_cycle", 0),
-    "daily_cycle, 1 day ahead": ("daily_cycle", 1),
-    "initial": ("initial", 0),
-    "water_value": ("water_value", 0),
+import simulator
+from simulator.scenario.study import prepare
+
+ZONE = "Europe/Berlin"
+MAIN_STRATEGY = {"water_value, 2 days ahead": ("water_value", 2)}
+OTHER_STRATEGIES = {
     "water_value, 1 day ahead": ("water_value", 1),
-    "water_value, 2 days ahead": ("water_value", 2),
+    "water_value": ("water_value", 0),
+    "daily_cycle": ("daily_cycle", 0),
+    "initial": ("initial", 0),
 }
 
 
@@ -33,35 +39,55 @@ def rio_grande(settings: dict[str, Any]) -> simulator.Scenario:
     return simulator.load_scenario("argentina_month", dict.fromkeys(others) | settings)
 
 
-def main(days: int = 366) -> None:
-    prices = {"file": data_folder() / "smard" / "*2024*.csv", "column": "Deutschland/Luxemburg"}
-    strategies = {
-        name: {"terminal": rule, "lookahead_days": ahead} for name, (rule, ahead) in STRATEGIES.items()
+def year_on(year: int, price: Any) -> dict[str, Any]:
+    return {
+        "time": {"start": f"{year}-01-01", "days": pd.Timestamp(year, 12, 31).day_of_year, "timezone": ZONE},
+        "market": {"currency": "EUR", "price": price},
+        "plants.rio_grande.demand": None,
     }
-    scenario = rio_grande(
-        {
-            "time": {"start": "2024-01-01", "days": days, "timezone": "Europe/Berlin"},
-            "market": {"currency": "EUR", "price": prices},
-            "plants.rio_grande.demand": None,
-            "strategies": strategies,
-        }
-    )
-    began = time.perf_counter()
-    result = simulator.compare(scenario).isel(member=0)
-    print("| Strategy | Adjusted profit, M€ | Share of bound | Profit, M€ | Stored, GWh | Planning, s |")
-    print("|---|--:|--:|--:|--:|--:|")
-    for name in result["strategy"].values:
-        own = result.sel(strategy=name)
-        print(
-            f"| {name} | {own['adjusted_profit'] / 1e6:.2f} | {own['share_of_bound']:.1%} "
-            f"| {own['profit'] / 1e6:.2f} | {own['stored_energy_change'] / 1e3:+.1f} "
-            f"| {own['solve_seconds']:.0f} |"
-        )
-    print(
-        f"\nBound {result['bound'] / 1e6:.2f} M€; storage price {result['storage_price']:.2f} €/MWh; "
-        f"{days} days; {time.perf_counter() - began:.0f} s in all."
-    )
+
+
+def german_prices() -> pd.Series:
+    """2019 to 2024 as one series. Energy-Charts' files lack ten single hours, which are interpolated."""
+    years = []
+    for year in range(2019, 2025):
+        if year < 2024:
+            file = data_folder() / "energy-charts" / f"energy-charts_DE_{year}.csv"
+            price = {"file": file, "column": "Day Ahead Auction", "fill": "linear", "max_fill_hours": 1}
+        else:
+            price = {"file": data_folder() / "smard" / "*2024*.csv", "column": "Deutschland/Luxemburg"}
+        study = prepare(rio_grande(year_on(year, price)))
+        years.append(pd.Series(study.actual.price, study.calendar.local)[study.calendar.study])
+    return pd.concat(years)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--years", type=int, nargs="+", default=range(2020, 2025))
+    parser.add_argument("--forecasts", nargs="+", default=["perfect", "regression"])
+    parser.add_argument("--all", action="store_true", help="also the strategies that look less far ahead")
+    parser.add_argument("--workers", type=int)
+    arguments = parser.parse_args()
+    chosen = MAIN_STRATEGY | (OTHER_STRATEGIES if arguments.all else {})
+    strategies = {name: {"terminal": rule, "lookahead_days": days} for name, (rule, days) in chosen.items()}
+    prices = german_prices()
+
+    print("| Year | Forecast | Strategy | Adjusted profit, M€ | Share | Bound, M€ | Stored, GWh | at €/MWh |")
+    print("|---|---|---|--:|--:|--:|--:|--:|")
+    for year in arguments.years:
+        for forecast in arguments.forecasts:
+            settings = {"strategies": strategies, "market.forecast.method": forecast}
+            scenario = rio_grande(year_on(year, prices) | settings)
+            result = simulator.compare(scenario, workers=arguments.workers).isel(member=0)
+            for name in result["strategy"].values:
+                own = result.sel(strategy=name)
+                print(
+                    f"| {year} | {forecast} | {name} | {own['adjusted_profit'] / 1e6:.2f} "
+                    f"| {own['share_of_bound']:.1%} | {own['bound'] / 1e6:.2f} "
+                    f"| {own['stored_energy_change'] / 1e3:+.0f} | {own['storage_price']:.0f} |",
+                    flush=True,
+                )
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    main()

@@ -1,13 +1,17 @@
 """Computed water values: what they come to, and what they are allowed to see."""
 
+from datetime import UTC, datetime, timedelta
+
 import numpy as np
 import pandas as pd
 import pytest
 
-from simulator import load_scenario
+from simulator import WindowEnd, load_scenario
+from simulator.engine.loop import simulate_days
 from simulator.results.storage import stored_warnings
 from simulator.scenario.study import prepare
 from simulator.studies.rules import rule_for
+from simulator.valuation.water_values.price_level import _seasonal_factors
 from simulator.valuation.water_values.training import training_years
 from tests.support import TINY, UNIT, profile, run_audited
 
@@ -66,9 +70,7 @@ def test_a_run_stores_at_the_weekend_and_saves_its_values_for_every_member():
 
 def test_training_shares_no_draw_with_any_member():
     settings = {"market.price.noise": 0.3, "time.days": 7}
-    years = [
-        year.actual.price[year.calendar.steps(0, 7)] for year in training_years(study_with(settings)).years
-    ]
+    years = training_years(study_with(settings)).years.price[:7]
     members = [
         study.actual.price[study.calendar.study] for study in (study_with(settings, m) for m in range(12))
     ]
@@ -77,21 +79,25 @@ def test_training_shares_no_draw_with_any_member():
 
 
 @pytest.mark.parametrize("from_year", [None, 2023])
-def test_training_leaves_out_the_judged_weeks_of_a_record(from_year):
+def test_training_reads_only_prices_from_before_the_study(from_year):
     prices = daily(np.full(3 * 365, 50), "2022-06-01")
-    prices[f"{from_year or 2024}-01-01" : f"{from_year or 2024}-01-28"] = 999
+    prices[f"{from_year or 2024}-01-01" :] = 999
     training = training_years(
         study_with({"market.price": prices, "market.price.from_year": from_year, "time.days": 28})
     )
     assert training.in_sample == []
-    assert {price for year in training.years for price in year.actual.price[year.calendar.study]} == {50}
+    assert np.unique(training.years.price) == pytest.approx([50])
 
 
 def test_training_keeps_a_records_seasons_and_weekdays():
     flows = daily(np.zeros(3650), "2010-01-01")
     flows[:] = 100 * (flows.index.month == 7) + flows.index.day_of_week
-    year = training_years(study_with({"reservoirs.upper.inflow": flows, "inflow.year": 2012})).years[0]
-    drawn = pd.Series(year.actual.inflow_m3s[:, 0], year.calendar.local)[year.calendar.study]
+    flows["2012"] = 999
+    training = training_years(study_with({"reservoirs.upper.inflow": flows, "inflow.year": 2012}))
+    inflow_m3s = training.years.of("inflow_m3s", 0)
+    assert training.in_sample == []
+    assert inflow_m3s.max() < 999
+    drawn = daily(inflow_m3s[:, 0, 0], "2024-01-01")
     np.testing.assert_array_equal(drawn % 100, drawn.index.day_of_week)
     assert drawn["2024-07-16":"2024-07-18"].min() >= 100 > drawn[:"2024-06-01"].max()
 
@@ -99,3 +105,91 @@ def test_training_keeps_a_records_seasons_and_weekdays():
 def test_a_record_no_longer_than_the_study_is_used_with_a_warning():
     run = run_audited(COMPUTED | NO_PUMP | {"market.price": daily([40, 60], "2024-01-01"), "time.days": 2})
     assert any("market.price" in line and "own period" in line for line in stored_warnings(run))
+    assert run.attrs["water_values_in_sample"] == 1
+
+
+def test_water_values_foresee_a_drought_only_if_it_is_anticipated():
+    def inflow_m3s(changes):
+        study = study_with({"reservoirs.upper.inflow": {"monthly": list(range(1, 13))}, "inflow": changes})
+        return training_years(study).years.of("inflow_m3s", 0)
+
+    drought = {"season_scale": {"jja": 0.3}, "scale": 0.5, "shift_days": 20}
+    np.testing.assert_array_equal(inflow_m3s(drought), inflow_m3s({}))
+    # 31 July gets the flow of 11 July.
+    np.testing.assert_allclose(inflow_m3s(drought | {"anticipated": True})[212], 7 * 0.3 * 0.5)
+
+
+def test_later_years_of_an_inflow_record_are_climate_but_the_rest_of_the_studys_year_is_not():
+    flows = daily(np.full(3 * 366, 10), "2024-01-01")
+    flows["2024"] = 999
+    training = training_years(study_with({"reservoirs.upper.inflow": flows, "time.days": 7}))
+    assert training.in_sample == []
+    assert np.unique(training.years.of("inflow_m3s", 0)) == [10]
+
+
+def test_records_that_water_values_do_not_read_need_no_past():
+    short = daily([40, 60], "2024-01-01")
+    unread = {
+        "market.imbalance_price": short,
+        "market.intraday.price": short,
+        "market.reserves.up_price": short,
+    }
+    assert training_years(study_with(unread)).in_sample == []
+
+
+def values_given(prices, day, forecast):
+    """Per MWh, at the end of a one-day window."""
+    settings = {"market.price": prices, "time.days": 200, "reservoirs.upper.inflow": 10}
+    rule = rule_for(study_with(NO_PUMP | settings))
+    end = datetime(2024, 1, 2, tzinfo=UTC) + timedelta(days=day)
+    terminal = rule.terminal(WindowEnd(end, {"upper": 18}, {"upper": 18}, {"lower": 36}, [forecast] * 24))
+    assert rule.attributes == {"water_values_in_sample": 0}
+    return terminal.value["upper"].value_per_hm3[8] / PER_MWH
+
+
+def test_water_values_follow_the_price_level_that_the_window_knows():
+    prices = daily(np.repeat([50, 200, 50], [100, 100, 100]), "2023-09-23")
+    # The record's 200 on the first day is not known yet.
+    assert values_given(prices, 0, forecast=50) == pytest.approx(50)
+    # They are half way up after a week, and half way down only after a month.
+    assert values_given(prices, 6, forecast=200) == pytest.approx(125, rel=0.001)
+    assert values_given(prices, 99, forecast=200) == pytest.approx(200, rel=0.001)
+    assert values_given(prices, 129, forecast=50) == pytest.approx(
+        50 + 150 * (1 - 0.5 ** (100 / 30)) / 2, rel=0.01
+    )
+
+
+@pytest.mark.parametrize(("amplitudes", "kept"), [((0.4, 0.4, 0.4), 0.4), ((0.4, -0.4), 0.0), ((0.4,), 0.2)])
+def test_a_season_counts_as_far_as_past_years_agree_on_it(amplitudes, kept):
+    logs = np.concatenate([each * np.cos(np.arange(365) * 2 * np.pi / 365) for each in amplitudes])
+    means = pd.Series(50 * np.exp(logs), np.arange(-len(logs), 0))
+    assert np.ptp(np.log(_seasonal_factors(means))) / 2 == pytest.approx(kept, abs=0.02)
+
+
+def test_price_impact_lowers_the_value_to_the_marginal_revenue():
+    """The inflow keeps the turbine at 37.5 MW, where one more MWh brings 50 − 2 × 0.1 × 37.5."""
+    settings = NO_PUMP | {"reservoirs.upper.inflow": 37.5, "market.price_impact_per_gw": 100}
+    np.testing.assert_allclose(values_per_mwh(settings)[:, 8], 42.5, rtol=0.03)
+
+
+def test_water_that_the_grid_connection_cannot_take_is_worth_nothing():
+    settings = NO_PUMP | {"reservoirs.upper.inflow": 60, "plants.plant.max_generation_mw": 50}
+    np.testing.assert_allclose(values_per_mwh(settings)[:, 8], 0, atol=0.01)
+
+
+@pytest.mark.slow
+def test_later_prices_change_no_decision_and_a_resumed_run_is_the_same():
+    noise = np.random.default_rng(0).lognormal(4, 0.5, 24 * 80)
+    prices = pd.Series(noise, pd.date_range("2023-11-15", periods=len(noise), freq="h"))
+    settings = NO_PUMP | {"time.days": 6, "reservoirs.upper.inflow": 40, "strategy.lookahead_days": 1}
+    study = study_with(settings | {"market.price": prices})
+    days = list(simulate_days(study, rule_for(study).terminal))
+    power_mw = np.array([day.values["generation"] for day in days])
+
+    resumed = simulate_days(study, rule_for(study).terminal, start=days[2].closing)
+    np.testing.assert_array_equal([day.values["generation"] for day in resumed], power_mw[3:])
+
+    prices["2024-01-05":] *= 5
+    dearer_mw = run_audited(COMPUTED | settings | {"market.price": prices})["generation"].values
+    np.testing.assert_array_equal(dearer_mw[: 3 * 24], np.concatenate(power_mw[:3]))
+    assert dearer_mw[3 * 24 : 4 * 24].sum() < power_mw[3].sum()

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from simulator.scenario.schema.base import Conflicts, Name, Number, Table, Whole
+from simulator.scenario.schema.base import Conflicts, ExtendedTable, Name, Number, Table, Whole
 
 Scale = Annotated[Number, Field(ge=0, le=1000)]
 
@@ -22,8 +22,10 @@ class SeasonScale(Table):
     """September to November."""
 
 
-class Inflow(Table):
+class Inflow(ExtendedTable):
     """Changes to natural inflows, and to your own forecasts of them."""
+
+    LATER_KEYS = ("anticipated",)
 
     scale: Scale = 1.0
     """A factor on the whole year."""
@@ -37,6 +39,14 @@ class Inflow(Table):
     """Draw each member's recorded inflows from a monthly autoregressive model fitted to the record."""
     reservoirs: Annotated[tuple[Name, ...], Field(min_length=1)] | None = None
     """The reservoirs whose inflow is changed. Default: all."""
+    anticipated: bool = False
+    """Whether water values are trained on the scaled and shifted inflow, as if the operator knew of it."""
+
+    def expected(self) -> "Inflow":
+        """The changes that the operator reckons with."""
+        if self.anticipated:
+            return self
+        return self.model_copy(update={"scale": 1.0, "season_scale": SeasonScale(), "shift_days": 0})
 
     def covers(self, reservoir: object) -> bool:
         return self.reservoirs is None or reservoir in self.reservoirs

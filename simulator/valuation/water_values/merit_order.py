@@ -3,16 +3,21 @@
 Start from pumping all day. Each further hm³ stops a pump or runs a turbine, wherever that earns most.
 """
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
-from simulator.hydro.curves import Level
+from simulator.hydro.curves import Level, Mode
 from simulator.hydro.system import HM3_PER_M3S_HOUR, Group
-from simulator.valuation.hull import STANDSTILL, breakpoints, upper_envelope
+from simulator.scenario.conditions import MW_PER_GW
+from simulator.valuation.hull import STANDSTILL, breakpoints, most_power_mw, upper_envelope
 from simulator.valuation.water_values.samples import SampleYears
+
+IMPACT_SLICES = 4
+"""Steps in which price impact lowers the price, from no load to full load."""
 
 DailyValue = Callable[[int | None], np.ndarray]
 """Gives a reservoir's worth per hm³, by day."""
@@ -52,7 +57,8 @@ def daily_choices(
         first_hm3 -= block.volume_hm3.sum(axis=2)
         first_earned -= (block.volume_hm3 * block.value_per_hm3).sum(axis=2)
     for group, _ in groups:
-        demand_mwh = _demand_per_unit_mw(years, group) * _available_units(years, group) * years.step_hours
+        units = _usable_units(years, group, Mode.GENERATING)
+        demand_mwh = _demand_per_unit_mw(years, group) * units * years.step_hours
         first_earned -= years.penalty_per_mwh * demand_mwh.sum(axis=2)
 
     volume_hm3 = np.concatenate([block.volume_hm3 for block in pumps + turbines], axis=2)
@@ -74,32 +80,62 @@ def _pump_blocks(years: SampleYears, group: Group, level: Level, value_of: Daily
         return
     m3s, mw = breakpoints(level.pumping)[-1]
     may_pump = years.of("demand_mw", group.plant) == 0
-    cost_per_mwh = years.price + years.of("pumping_fee") + group.pumping_cost_per_mwh
-    yield _Block(
-        m3s * _available_units(years, group) * may_pump * years.step_hm3,
-        cost_per_mwh * mw / m3s / HM3_PER_M3S_HOUR + value_of(group.lower)[:, None, None],
-    )
+    volume_hm3 = m3s * _usable_units(years, group, Mode.PUMPING) * may_pump * years.step_hm3
+    extra_per_mwh = years.of("pumping_fee") + group.pumping_cost_per_mwh
+    value_below = value_of(group.lower)[:, None, None]
+    prices = _marginal_prices(years, Mode.PUMPING, 0.0, 1.0)
+    for price in prices:
+        yield _Block(
+            volume_hm3 / len(prices), (price + extra_per_mwh) * mw / m3s / HM3_PER_M3S_HOUR + value_below
+        )
 
 
 def _turbine_blocks(years: SampleYears, group: Group, level: Level, value_of: DailyValue) -> Iterator[_Block]:
     """One for each segment of the curves' envelope. The part that meets demand saves the penalty too."""
-    units_hm3 = _available_units(years, group) * years.step_hm3
+    units_hm3 = _usable_units(years, group, Mode.GENERATING) * years.step_hm3
     demand_mw = _demand_per_unit_mw(years, group)
-    margin_per_mwh = years.price - group.generation_cost_per_mwh
     value_below = value_of(group.discharge_to)[:, None, None]
     corners = upper_envelope([STANDSTILL, *breakpoints(level.generating)])
+    _, full_mw = corners[-1]
     for (from_m3s, from_mw), (to_m3s, to_mw) in pairwise(corners):
-        volume_hm3 = (to_m3s - from_m3s) * units_hm3
+        prices = _marginal_prices(years, Mode.GENERATING, from_mw / full_mw, to_mw / full_mw)
+        volume_hm3 = (to_m3s - from_m3s) * units_hm3 / len(prices)
         mwh_per_hm3 = (to_mw - from_mw) / (to_m3s - from_m3s) / HM3_PER_M3S_HOUR
-        value_per_hm3 = margin_per_mwh * mwh_per_hm3 + value_below
         demand_share = np.clip((demand_mw - from_mw) / (to_mw - from_mw), 0, 1)
-        yield _Block((1 - demand_share) * volume_hm3, value_per_hm3)
-        if demand_share.any():
-            yield _Block(demand_share * volume_hm3, value_per_hm3 + years.penalty_per_mwh * mwh_per_hm3)
+        for price in prices:
+            value_per_hm3 = (price - group.generation_cost_per_mwh) * mwh_per_hm3 + value_below
+            yield _Block((1 - demand_share) * volume_hm3, value_per_hm3)
+            if demand_share.any():
+                yield _Block(demand_share * volume_hm3, value_per_hm3 + years.penalty_per_mwh * mwh_per_hm3)
 
 
-def _available_units(years: SampleYears, group: Group) -> np.ndarray:
-    return np.asarray(years.of("available", group.units).sum(axis=3))
+def _marginal_prices(years: SampleYears, mode: Mode, from_load: float, to_load: float) -> list[np.ndarray]:
+    """What one more MWh earns or costs, in equal slices between two shares of full load.
+
+    All plants are taken to run at the same share. A sale lowers the price of all that is already sold, so
+
+    marginal price = price − 2 × impact × net sale
+    """
+    impact_per_mw = years.years[0].price_impact_per_gw / MW_PER_GW
+    if not impact_per_mw:
+        return [years.price]
+    edges = np.linspace(from_load, to_load, 1 + math.ceil(IMPACT_SLICES * (to_load - from_load)))
+    sales_mw = mode * _capacity_mw(years.system.groups, mode) * (edges[:-1] + edges[1:]) / 2
+    return [years.price - 2 * impact_per_mw * sale_mw for sale_mw in sales_mw]
+
+
+def _usable_units(years: SampleYears, group: Group, mode: Mode) -> np.ndarray:
+    """Those out of maintenance, and no greater share of the plant than its grid connection takes."""
+    available = years.of("available", group.units).sum(axis=3)
+    limit = "max_generation_mw" if mode == Mode.GENERATING else "max_pumping_mw"
+    plant_mw = _capacity_mw([each for each in years.system.groups if each.plant == group.plant], mode)
+    if getattr(years.years[0], limit) is None or not plant_mw:
+        return np.asarray(available)
+    return np.asarray(np.minimum(available, len(group.units) * years.of(limit, group.plant) / plant_mw))
+
+
+def _capacity_mw(groups: Sequence[Group], mode: Mode) -> float:
+    return sum(len(group.units) * most_power_mw(group, mode) for group in groups)
 
 
 def _demand_per_unit_mw(years: SampleYears, group: Group) -> np.ndarray:

@@ -1,4 +1,7 @@
-"""Years on which water values are trained. They share no draw with any member that is judged."""
+"""The years on which water values are trained. They hold nothing that the operator could not have known.
+
+Generated series get noise that no member meets. A record gives way to weeks drawn from before the study.
+"""
 
 import hashlib
 from dataclasses import dataclass, replace
@@ -6,71 +9,141 @@ from datetime import date
 
 import numpy as np
 import pandas as pd
-from numpy.lib.stride_tricks import sliding_window_view
 
+from simulator import limits
 from simulator.errors import InputError
-from simulator.scenario.introspect import series_in
+from simulator.scenario.actuals import actual_conditions
+from simulator.scenario.conditions import Conditions
+from simulator.scenario.history import price_history, values_on
+from simulator.scenario.introspect import plain, series_in
 from simulator.scenario.keys import Key, dotted
 from simulator.scenario.load import with_settings
-from simulator.scenario.records import Source, source_id
+from simulator.scenario.records import Source, Sources, source_id
+from simulator.scenario.sampler import Sampler
+from simulator.scenario.schema.root import Scenario
 from simulator.scenario.schema.series import Series
-from simulator.scenario.study import Study, prepare
-from simulator.scenario.totals import midnights_s, totals
+from simulator.scenario.study import Study
+from simulator.scenario.units import converted_record
+from simulator.series.calendar import Calendar, market_calendar
 from simulator.series.randomness import Draws
-from simulator.series.record import Record
-from simulator.valuation.water_values.samples import WEEKS
+from simulator.valuation.water_values.bootstrap import LEAST_BLOCKS, YEARS, Blocks
+from simulator.valuation.water_values.price_level import PriceLevel, daily_means
+from simulator.valuation.water_values.samples import DAYS, SampleYears
 
-YEARS = 12
-LEAST_UNJUDGED = 4
-SEASON_DAYS = (10, 21, 45)
-"""How far from a week's date its stand-ins may lie: the least that gives one for each year."""
+PRICE: Key = ("market", "price")
+USED_MARKET_KEYS = {"currency", "price", "pumping_fee", "price_impact_per_gw"}
+"""The recursion reads no other, so no other record need reach back before the study."""
+UNUSED_TABLES = {"strategy", "strategies", "demand_forecast", "inflow_forecast", "metered"}
+
+Uses = list[tuple[Key, Series]]
+"""The series that read one record."""
 
 
 @dataclass(frozen=True, eq=False)
 class Training:
-    years: list[Study]
+    years: SampleYears
     in_sample: list[str]
-    """The keys of records too short to leave the judged period out."""
+    """The keys of records with too little before the study, which were drawn from its own time or later."""
+    price_level: PriceLevel | None
+    """Where the prices are past ones, brought to the level at the study's start."""
 
 
 def training_years(study: Study) -> Training:
-    """Generated series get fresh noise. A record gives way to weeks drawn from it by season."""
-    scenario = study.scenario
-    seed = int.from_bytes(hashlib.sha256(f"water values {scenario.seed}".encode()).digest())
-    settings = {
-        "seed": seed,
-        "time.days": 7 * WEEKS,
-        "strategy": None,
-        "strategies": None,
-        "inflow.year": None,
-    }
-    recorded = [(key, s) for key, s in series_in(scenario) if s.is_recorded and key[0] not in settings]
-    settings |= {dotted((*key, "from_year")): None for key, series in recorded if series.from_year}
-    sources, in_sample = [dict(study.sources) for _ in range(YEARS)], []
-    for name in dict.fromkeys(source_id(series, scenario.time.timezone) for _, series in recorded):
-        uses = [(key, s) for key, s in recorded if source_id(s, scenario.time.timezone) == name]
-        if scenario.inflow.model and all(_is_changed_inflow(study, key) for key, _ in uses):
-            continue
-        resampler = _Resampler(study, study.sources[name].record, uses)
-        for own, record in zip(sources, resampler.years(Draws(seed, 0)), strict=True):
-            own[name] = Source(record, {})
-        in_sample += [dotted(key) for key, _ in uses if resampler.is_in_sample and key[-1] != "series"]
+    scenario, calendar = _training_scenario(study), study.calendar
+    draws = Draws(scenario.seed, 0)
+    dates = _block_dates(study)
+    sources: list[Sources] = [dict(study.sources) for _ in range(YEARS)]
+    in_sample: list[str] = []
+    price_level = None
+    for name, uses in _recorded_series(study).items():
+        first_key, first_series = uses[0]
+        record, _ = converted_record(study.sources[name].record, first_series, scenario.market.currency)
+        blocks = Blocks(dotted(first_key), record, calendar.timezone)
+        choice = _BlockChoice(study, blocks, uses)
+        own_dates = dates[:: blocks.days]
+        pools = [choice.pool(day) for day in own_dates[:-1].tolist()]
+        factors = np.ones(len(blocks.dates))
+        if choice.is_in_sample:
+            in_sample += [dotted(key) for key, _ in uses]
+        elif PRICE in dict(uses):
+            price_level = _price_level(study, draws)
+            first_date = _first_date_read(study, PRICE, study.scenario.market.price)
+            factors = price_level.to_opening_level(blocks.days_after(first_date))
+        for own, year in zip(sources, blocks.sample_years(own_dates, pools, draws, factors), strict=True):
+            own[name] = Source(year, {})
+
     try:
-        model = with_settings(scenario, settings)
-        return Training([prepare(model, year, sources[year]) for year in range(YEARS)], in_sample)
+        year_calendar = market_calendar(calendar.start, DAYS, calendar.timezone, calendar.step_minutes)
+        years = [_conditions(study, scenario, year_calendar, year, sources[year]) for year in range(YEARS)]
     except InputError as error:
         raise InputError(f"computed water values need a whole valid year from the start. {error}") from None
+    return Training(SampleYears(study.system, year_calendar, years), in_sample, price_level)
+
+
+def _training_scenario(study: Study) -> Scenario:
+    """With a seed of its own, the inflow that the operator expects, and records read at the study's dates."""
+    scenario = study.scenario
+    settings = {
+        "seed": int.from_bytes(hashlib.sha256(f"water values {scenario.seed}".encode()).digest()),
+        "time.days": DAYS,
+        "strategy": None,
+        "strategies": None,
+        **{f"inflow.{name}": value for name, value in plain(scenario.inflow.expected()).items()},
+        "inflow.year": None,
+        **{f"market.{name}": None for name in plain(scenario.market) if name not in USED_MARKET_KEYS},
+    }
+    for key, series in series_in(scenario):
+        if series.from_year and _is_used(key):
+            settings[dotted((*key, "from_year"))] = None
+    return with_settings(scenario, settings)
+
+
+def _conditions(
+    study: Study, scenario: Scenario, calendar: Calendar, year: int, sources: Sources
+) -> Conditions:
+    sampler = Sampler(scenario, calendar, Draws(scenario.seed, year), sources)
+    conditions = actual_conditions(sampler, study.system)
+    scenario.origins.refuse(sampler.problems)
+    return conditions.with_losses_as_evaporation()
+
+
+def _is_used(key: Key) -> bool:
+    return key[1] in USED_MARKET_KEYS if key[0] == "market" else not _is_in_unused_table(key)
+
+
+def _is_in_unused_table(key: Key) -> bool:
+    """The second part of a key is a name that the user chose."""
+    return bool(UNUSED_TABLES & {key[0], *key[2:3]})
+
+
+def _is_inflow(key: Key) -> bool:
+    return key[0] == "reservoirs" and key[2] == "inflow"
 
 
 def _is_changed_inflow(study: Study, key: Key) -> bool:
-    return (
-        key[0] == "reservoirs"
-        and key[2] in ("inflow", "inflow_forecast")
-        and study.scenario.inflow.covers(key[1])
-    )
+    return _is_inflow(key) and study.scenario.inflow.covers(key[1])
 
 
-def _judged_from(study: Study, key: Key, series: Series) -> np.datetime64:
+def _recorded_series(study: Study) -> dict[str, Uses]:
+    """By source, those to draw weeks from. `inflow.model` makes draws of its own."""
+    by_source: dict[str, Uses] = {}
+    for key, series in series_in(study.scenario):
+        if series.is_recorded and _is_used(key):
+            by_source.setdefault(source_id(series, study.calendar.timezone), []).append((key, series))
+    return {
+        name: uses
+        for name, uses in by_source.items()
+        if not (study.scenario.inflow.model and all(_is_changed_inflow(study, key) for key, _ in uses))
+    }
+
+
+def _block_dates(study: Study) -> np.ndarray:
+    """The days of a sample year, with whole weeks more on both sides where the inflow is shifted."""
+    margin_days = 7 * -(-abs(study.scenario.inflow.expected().shift_days) // 7)
+    return np.datetime64(study.calendar.start) + np.arange(-margin_days, DAYS + margin_days + 1)
+
+
+def _first_date_read(study: Study, key: Key, series: Series) -> np.datetime64:
     """The date in the record that the study's first day reads."""
     start, changes = study.calendar.start, study.scenario.inflow
     year, shift_days = series.from_year, 0
@@ -80,65 +153,59 @@ def _judged_from(study: Study, key: Key, series: Series) -> np.datetime64:
     return np.datetime64(moved.date()) - shift_days
 
 
-class _Resampler:
-    """Blocks are whole weeks, which keep a record's daily and weekly shapes; days if it has no whole week."""
+def _price_level(study: Study, draws: Draws) -> PriceLevel:
+    calendar = price_history(study).calendar
+    # All members share the values, so any noise on the record must be none of theirs.
+    prices = values_on(calendar, replace(study, draws=draws), PRICE, study.scenario.market.price)
+    return PriceLevel(daily_means(prices, calendar, end_day=0))
 
-    def __init__(self, study: Study, record: Record, uses: list[tuple[Key, Series]]) -> None:
-        self.study, self.record, self.key = study, record, dotted(uses[0][0])
-        self.known, self.is_in_sample = record.known(), False
-        first, last = (moment.astype("datetime64[D]") for moment in (record.starts[0], record.ends[-1]))
-        dates = np.arange(first - 1, last + 8)
-        edges_s = midnights_s(dates, study.calendar.timezone)
-        is_whole = totals(record, edges_s)[0] > np.diff(edges_s) - 0.5
-        if not is_whole.any():
-            raise InputError(
-                f"{self.key}: has no whole day to train water values on. Add data, or give them."
-            )
-        self.block_days = 7 if sliding_window_view(is_whole, 7).all(axis=1).any() else 1
-        firsts = np.flatnonzero(sliding_window_view(is_whole, self.block_days).all(axis=1))
-        self.dates, self.opens_s = dates[firsts], edges_s[firsts]
-        days_in = np.array([(self.dates - _judged_from(study, *use)).astype(int) for use in uses])
-        self.is_judged = ((days_in > -self.block_days) & (days_in < study.calendar.days)).any(axis=0)
 
-    def years(self, draws: Draws) -> list[Record]:
-        calendar, margin = self.study.calendar, abs(self.study.scenario.inflow.shift_days)
-        first = -7 * -(-margin // 7)
-        dates = np.datetime64(calendar.start) + np.arange(first, 7 * WEEKS + margin + 7, self.block_days)
-        edges_s = midnights_s(dates, calendar.timezone)
-        blocks = []
-        for day, from_s, to_s in zip(dates.tolist(), edges_s, edges_s[1:], strict=False):
-            chosen = np.resize(draws.stream(self.key, day).permutation(self._stand_ins(day)), YEARS)
-            blocks.append([self._moved(self.opens_s[block], from_s, to_s) for block in chosen])
-        years = (
-            [np.concatenate(part) for part in zip(*year, strict=True)] for year in zip(*blocks, strict=True)
+class _BlockChoice:
+    """Which of a record's blocks may stand in for a week of a sample year."""
+
+    def __init__(self, study: Study, blocks: Blocks, uses: Uses) -> None:
+        self.blocks, self.is_in_sample = blocks, False
+        days_in = np.array([blocks.days_after(_first_date_read(study, key, series)) for key, series in uses])
+        self.is_past = (days_in <= -blocks.days).all(axis=0)
+
+        def lies_outside(days: int) -> np.ndarray:
+            return np.asarray(((days_in <= -blocks.days) | (days_in >= days)).all(axis=0))
+
+        self.is_outside_study = lies_outside(study.calendar.days)
+        self.is_another_year = lies_outside(max(study.calendar.days, DAYS) + limits.LOOKAHEAD_DAYS)
+        # Rivers and operating limits live by their seasons. Prices and demand can do with any past week.
+        self.is_seasonal = all(key[0] == "reservoirs" or key[-1].startswith("max_") for key, _ in uses)
+        self.is_replayed = any(
+            series.from_year or (_is_changed_inflow(study, key) and study.scenario.inflow.year)
+            for key, series in uses
         )
-        return [
-            replace(self.record, starts=starts.astype("M8[s]"), ends=ends.astype("M8[s]"), values=values)
-            for starts, ends, values in years
-        ]
 
-    def _stand_ins(self, day: date) -> np.ndarray:
-        apart_days = (self.dates - np.datetime64(day)).astype(int)
-        off_season_days = np.abs((apart_days + 182.625) % 365.25 - 182.625)
-        alike = (apart_days % 7 == 0) & (apart_days != 0)
-        unjudged, in_season = alike & ~self.is_judged, off_season_days <= SEASON_DAYS[-1]
-        pools = [
-            *((unjudged & (off_season_days <= days), YEARS) for days in SEASON_DAYS),
-            (unjudged & in_season, LEAST_UNJUDGED),
-            (alike & in_season, LEAST_UNJUDGED),
-            (unjudged, LEAST_UNJUDGED),
-            (alike, 1),
-            (np.ones_like(alike), 1),
-        ]
-        pool = next(pool for pool, least in pools if pool.sum() >= least)
-        self.is_in_sample |= bool((pool & self.is_judged).any())
-        return np.flatnonzero(pool)
+    def pool(self, day: date) -> np.ndarray:
+        pool = self._out_of_sample(day)
+        if pool is None:
+            self.is_in_sample = True
+            return self._in_sample(day)
+        return pool
 
-    def _moved(self, opens_s: int, from_s: int, to_s: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Where a clock change makes the block an hour longer, its last value holds on."""
-        starts_s, ends_s, values = self.known
-        rows = slice(
-            np.searchsorted(ends_s, opens_s, "right"), np.searchsorted(starts_s, opens_s + to_s - from_s)
-        )
-        moved_s = np.maximum(starts_s[rows] - opens_s, 0) + from_s
-        return moved_s, np.r_[moved_s[1:], to_s], values[rows]
+    def _out_of_sample(self, day: date) -> np.ndarray | None:
+        blocks, same_weekday = self.blocks, self.blocks.same_weekday(day)
+        past = same_weekday & self.is_past
+        pool = blocks.nearest_in_season(day, past)
+        if not self.is_seasonal:
+            return past if pool is None and past.sum() >= LEAST_BLOCKS else pool
+        # A replayed year is one of many, and those after it tell of the climate as much as those before.
+        if pool is None or self.is_replayed:
+            return blocks.nearest_in_season(day, same_weekday & self.is_another_year)
+        return pool
+
+    def _in_sample(self, day: date) -> np.ndarray:
+        """As far as the record allows, the study is still left out, and above all this very week."""
+        blocks = self.blocks
+        alike = blocks.same_weekday(day) & (blocks.dates != np.datetime64(day))
+        outside = alike & self.is_outside_study
+        for allowed in (outside, alike):
+            if (pool := blocks.nearest_in_season(day, allowed)) is not None:
+                return pool
+        if outside.sum() >= LEAST_BLOCKS:
+            return outside
+        return alike if alike.any() else np.ones_like(alike)
