@@ -55,7 +55,12 @@ class ExtendedTable(Table):
 
     @model_serializer(mode="wrap")
     def _without_unused_keys(self, dump: SerializerFunctionWrapHandler) -> Any:
-        return {key: item for key, item in dump(self).items() if item or key not in self.LATER_KEYS}
+        fields = type(self).model_fields
+        return {
+            key: item
+            for key, item in dump(self).items()
+            if key not in self.LATER_KEYS or (item and item != fields[key].default)
+        }
 
 
 def rising(values: Sequence[float]) -> Sequence[float]:

@@ -1,18 +1,20 @@
 """What the planner is told of prices, demand and inflows."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
-from pydantic import Field, SerializerFunctionWrapHandler, model_serializer
+from pydantic import Field
 
-from simulator.scenario.schema.base import Conflicts, Hours, Name, Number, Table, Whole
+from simulator.scenario.schema.base import Conflicts, ExtendedTable, Hours, Name, Number, Whole
 from simulator.scenario.schema.series import InflowSeries, PowerSeries, PriceSeries, Series
 
 MOST_REGRESSORS = 12
 SimpleMethod = Literal["perfect", "noise", "persistence", "series"]
 
 
-class Forecast(Table):
+class Forecast(ExtendedTable):
     """What the planner is told in place of the actual values."""
+
+    LATER_KEYS = ("known_days", "regressors")
 
     method: SimpleMethod = "perfect"
     """How the forecast is made."""
@@ -28,12 +30,6 @@ class Forecast(Table):
     """For `series`: your own forecast."""
     known_days: Annotated[Whole, Field(ge=1, le=366)] = 1
     """For `series`: how many of its days a plan may see. Later days of the look-ahead repeat them."""
-
-    @model_serializer(mode="wrap")
-    def _without_unused_keys(self, dump: SerializerFunctionWrapHandler) -> Any:
-        """A scenario that does not use them keeps the fingerprint that `--resume` compares."""
-        unused: list[tuple[str, Any]] = [("known_days", 1), ("regressors", {})]
-        return {key: item for key, item in dump(self).items() if (key, item) not in unused}
 
     def _conflicts(self) -> Conflicts:
         if self.model_fields_set and "method" not in self.model_fields_set:
