@@ -94,6 +94,8 @@ def _knowledge(
     phrases = [prices, *_other_quantities(scenario, by_forecaster)]
     if scenario.market.reserves and "price" in by_forecaster:
         phrases.append(_how_known("reserve prices", forecast, has_series=False))
+    if intraday := scenario.market.intraday:
+        phrases.append(f"intraday prices for {intraday.every_hours:g} h")
     if "water_value" in run:
         phrases.append(f"{'in-sample' if is_in_sample else 'out-of-sample'} water values")
     return Knowledge(SEPARATOR.join(dict.fromkeys(phrases)), is_perfect, is_in_sample)
