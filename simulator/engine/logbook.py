@@ -51,13 +51,15 @@ class Logbook:
             )
 
     def close(self, bid: Bid) -> Values:
-        actual = self.study.actual[self.study.calendar.steps(bid.day)]
+        steps = self.study.calendar.steps(bid.day)
+        actual = self.study.actual[steps]
         forecast = bid.forecast[: len(actual)]
         values = self._units(actual)
         values |= self._water(actual, values["discharge"])
         values |= _nonlinear(self.study.system, values)
         values |= self._terminal(bid, values["volume"][-1])
         values |= self._reserves(actual) | self._trades(actual, bid) | self._output_limits(actual)
+        values |= {f"metered_{name}": power_mw[steps] for name, power_mw in self.study.metered_mw.items()}
         generation_mw = by_plant(self.study.system, values["generation"])
         values |= {
             "price": actual.price,
@@ -113,18 +115,17 @@ class Logbook:
         """The sales and their prices. A market stage's variables are there only if the scenario has it."""
         scenario, sales = self.study.scenario, bid.sales
         fall = price_fall(actual.price_impact_per_gw, sales.day_ahead_mw)
-        values = {
-            "committed_power": sales.day_ahead_mw,
-            "imbalance_price": actual.price - fall
-            if actual.imbalance_price is None
-            else actual.imbalance_price,
-        }
+        imbalance_price = actual.price - fall if actual.imbalance_price is None else actual.imbalance_price
+        values = {"committed_power": sales.day_ahead_mw, "imbalance_price": imbalance_price}
         if not has_stages(scenario):
             return values
         values["cleared_price"] = period_mean(actual.price, actual.product) - fall
         if scenario.market.reserves:
             values["committed_reserve_up"] = sales.reserve_up_mw
             values["committed_reserve_down"] = sales.reserve_down_mw
+        if bid.curves:
+            values["bid_power"] = bid.curves.power_mw
+            values["bid_price"] = np.broadcast_to(bid.curves.price[:, None], bid.curves.power_mw.shape)
         if actual.intraday_price is not None:
             values["intraday_price"] = actual.intraday_price
             values["intraday_power"] = sales.intraday_mw

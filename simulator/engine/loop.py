@@ -16,11 +16,13 @@ from simulator.errors import RunError
 from simulator.hydro.basins import Basin
 from simulator.hydro.state import State
 from simulator.market.bidding import Bid, issue_step, make_bid, targets_to_carry_hm3
+from simulator.market.clearing import cleared_mw
 from simulator.market.forecasts import Forecaster
 from simulator.market.intraday import sessions, trade
 from simulator.market.outlook import outlook_at
 from simulator.market.replanning import replan
-from simulator.market.stages import planned_together
+from simulator.market.stages import intraday_market
+from simulator.planning.planner import planned_apart
 from simulator.planning.terminal import TerminalRule
 from simulator.scenario.checks import unit_groups
 from simulator.scenario.schema.market import Intraday
@@ -88,6 +90,7 @@ class _Simulation:
         self, study: Study, rule: TerminalRule, forecaster: Forecaster | None, start: Checkpoint
     ) -> None:
         self.study, self.rule, self.forecaster = study, rule, forecaster
+        self.basins = planned_apart(study.system, study.actual)
         self.state = start.state
         self.next_bid: Bid | None = None
         self.basis = start
@@ -99,7 +102,7 @@ class _Simulation:
         days = range(start.day, study.calendar.days)
         self._start(self._bid_day_ahead(days))
         self._start(self._clear_day_ahead(days))
-        if intraday := study.scenario.market.intraday:
+        if intraday := intraday_market(study.scenario):
             self._start(self._trade_intraday(intraday, start.day))
         self.operator = self._start(self._operate(days))
         for (_, keys), group in zip(unit_groups(study.scenario), study.system.groups, strict=True):
@@ -148,16 +151,23 @@ class _Simulation:
 
     def _clear_day_ahead(self, days: range) -> Process:
         """A day's prices become known as it opens. If its plan no longer fits, another is made."""
+        study = self.study
         for day in days:
-            yield self._until(self.study.calendar.steps(day).start + Moment.CLEARING)
+            steps = study.calendar.steps(day)
+            yield self._until(steps.start + Moment.CLEARING)
             assert self.next_bid is not None
-            self.today, self.next_bid = self.next_bid, None
-            if self.study.scenario.market.intraday:
+            bid, self.next_bid = self.next_bid, None
+            planned_mw = bid.sales.day_ahead_mw
+            sold_mw = planned_mw if bid.curves is None else cleared_mw(bid.curves, study.actual[steps])
+            self.today = replace(bid, sales=replace(bid.sales, day_ahead_mw=sold_mw))
+            if intraday_market(study.scenario):
                 continue  # The day's first session plans again in any case.
-            for basin in planned_together(self.study):
-                actual, expected = basin.part_of(self.state), basin.part_of(self.today.opening)
+            for basin in self.basins:
+                actual, expected = basin.part_of(self.state), basin.part_of(bid.opening)
                 if actual.units != expected.units or (self.basis.is_bid_stale and actual != expected):
                     self._replan_after_surprise(basin, 0)
+                elif (sold_mw != planned_mw)[:, basin.plants].any():
+                    self._replan(basin, 0)
 
     def _trade_intraday(self, market: Intraday, first_day: int) -> Process:
         for steps in sessions(self.study, market, first_day):
@@ -189,13 +199,16 @@ class _Simulation:
             except simpy.Interrupt as outage:
                 unit = outage.cause
                 if self.today.plan.schedule.mode[step:, unit].any():
-                    basin = next(basin for basin in planned_together(self.study) if unit in basin.units)
+                    basin = next(basin for basin in self.basins if unit in basin.units)
                     self._replan_after_surprise(basin, step)
 
-    def _replan_after_surprise(self, basin: Basin, step: int) -> None:
+    def _replan(self, basin: Basin, step: int) -> None:
         outlook = outlook_at(self.study, self.today, step, self.next_bid)
-        revised = replan(self.study, self.today, basin, self.state, step, outlook)
-        self.today = replace(revised, revisions=revised.revisions + 1)
+        self.today = replan(self.study, self.today, basin, self.state, step, outlook)
+
+    def _replan_after_surprise(self, basin: Basin, step: int) -> None:
+        self._replan(basin, step)
+        self.today = replace(self.today, revisions=self.today.revisions + 1)
         if self.next_bid is not None:
             self.basis = replace(self.basis, is_bid_stale=True)
 

@@ -1,17 +1,20 @@
 """A day's bid: its window, forecast, terminal conditions and plan, and what it offers."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from simulator.hydro.state import State
 from simulator.hydro.system import TOLERANCE_HM3, System
-from simulator.market.forecasts import Forecaster, Forecasting
-from simulator.market.targets import window_terminal, with_carried_targets
-from simulator.planning.planner import plan, plan_basin
+from simulator.market.curves.build import SCENARIOS, BidCurves, bid_curves
+from simulator.market.forecasts import Forecaster, Forecasting, price_scenarios
+from simulator.market.targets import end_targets_hm3, window_terminal, with_carried_targets
+from simulator.planning.planner import plan
 from simulator.planning.schedule import Plan, Schedule, by_plant
+from simulator.planning.solver import clock
 from simulator.planning.terminal import Terminal, TerminalRule
+from simulator.planning.window import Window
 from simulator.scenario.conditions import Conditions
 from simulator.scenario.study import Study
 from simulator.series.periods import period_mean, period_minimum
@@ -41,6 +44,8 @@ class Bid:
     plan: Plan
     """As revised. Only the first day of its schedule is kept up to date."""
     sales: Sales
+    """Until curves have cleared, what the plan on the forecast would sell."""
+    curves: BidCurves | None
     notes: tuple[str, ...]
     forgiven_hm3: np.ndarray
     """By reservoir, the part of the terminal volume that was out of reach from the start."""
@@ -77,14 +82,23 @@ def make_bid(
     end_day = min(day + 1 + strategy.lookahead_days, last_day)
     forecasting = Forecasting(study, day, end_day - day, issue_step(study, day), forecaster)
     forecast = forecasting.conditions()
+    if not strategy.trades_in("reserves"):
+        unpaid = np.zeros(len(forecast))
+        forecast = replace(forecast, reserve_up_price=unpaid, reserve_down_price=unpaid)
     terminal = window_terminal(study, end_day, opening, rule, forecast.price)
     terminal = with_carried_targets(study, end_day, opening, terminal, carried_hm3)
-
-    # Where each plant moves the others' price, the basins cannot be planned apart.
-    plan_system = plan_basin if forecast.price_impact_per_gw else plan
-    made = plan_system(study.system, opening, forecast, terminal, study.scenario.solver)
+    made = plan(study.system, opening, forecast, terminal, study.scenario.solver)
 
     today = slice(calendar.steps(day).stop - calendar.steps(day).start)
+    sales, curves = _planned_sales(study.system, made.schedule[today], forecast[today]), None
+    if strategy.bids == "curve":
+        began = clock.now()
+        scenarios = price_scenarios(forecasting, forecast.price, SCENARIOS)
+        window = Window(study.system, opening, forecast, terminal)
+        has_later_days = not end_targets_hm3(study, end_day)
+        curves = bid_curves(window, made.schedule, sales.day_ahead_mw, scenarios, has_later_days)
+        made = replace(made, solve_seconds=made.solve_seconds + clock.now() - began)
+
     is_carried = np.array([name in carried_hm3 for name in study.scenario.reservoirs])
     return Bid(
         day=day,
@@ -93,7 +107,8 @@ def make_bid(
         forecast=forecast,
         terminal=terminal,
         plan=made,
-        sales=_planned_sales(study.system, made.schedule[today], forecast[today]),
+        sales=sales,
+        curves=curves,
         notes=tuple(forecasting.notes),
         forgiven_hm3=made.terminal_shortfall_hm3 * ~is_carried,
         deferred_hm3=np.zeros(len(is_carried)),

@@ -9,7 +9,7 @@ from simulator.hydro.state import State
 from simulator.market.bidding import Bid, net_power_mw
 from simulator.market.outlook import outlook_at
 from simulator.market.replanning import replan
-from simulator.market.stages import planned_together
+from simulator.planning.planner import planned_apart
 from simulator.scenario.schema.market import Intraday
 from simulator.scenario.study import Study
 from simulator.series.periods import first_steps, period_numbers
@@ -32,7 +32,7 @@ def trade(study: Study, market: Intraday, bid: Bid, state: State, steps: slice, 
     midnight = study.calendar.steps(bid.day).start
     session = slice(steps.start - midnight, steps.stop - midnight)
     outlook = outlook_at(study, bid, session.start, tomorrow, session.stop - session.start)
-    for basin in planned_together(study):
+    for basin in planned_apart(study.system, study.actual):
         bid = replan(study, bid, basin, state, session.start, outlook)
 
     wanted_mw = net_power_mw(study.system, bid.plan.schedule[session]) - bid.sales.day_ahead_mw[session]

@@ -7,7 +7,7 @@ import numpy as np
 
 from simulator.hydro.basins import Basin
 from simulator.market.bidding import Bid, Sales
-from simulator.market.stages import has_stages
+from simulator.market.stages import has_stages, intraday_market
 from simulator.planning.position import MarketPosition, penalty_per_mwh
 from simulator.planning.terminal import Terminal
 from simulator.scenario.conditions import Conditions
@@ -18,6 +18,8 @@ LEAST_IMBALANCE_SHARE = 0.01
 """Of the mean price's size. It keeps a new plan near the commitment where deviating is free. Not paid."""
 LEAST_SPREAD_SHARE = 0.001
 """Likewise, so that no intraday trade is made for nothing."""
+LATER_SHARE_OF_LIMIT = 0.9
+"""Of `max_mw`, what a plan counts on in later sessions. The rest lets those make up for a change of head."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,12 +67,15 @@ def outlook_at(study: Study, bid: Bid, step: int, tomorrow: Bid | None, session_
     forecast = forecast[step:]
 
     sold_steps = sum(len(each.day_ahead_mw) for each in sales) - step
-    tradable_mw, spread_per_mwh, limit_mw = np.zeros(sold_steps), 0.0, None
-    if intraday := study.scenario.market.intraday:
-        limit_mw = intraday.max_mw
-        tradable_mw[max(0, bid.sales.traded_steps - step) :] = np.inf if limit_mw is None else limit_mw
+    tradable_mw, position = np.zeros(sold_steps), _position(sales, step, np.zeros(sold_steps))
+    if intraday := intraday_market(study.scenario):
+        closed_steps = max(0, bid.sales.traded_steps - step)
+        tradable_mw[closed_steps:] = np.inf if intraday.max_mw is None else intraday.max_mw
         spread_per_mwh = max(intraday.spread_per_mwh, LEAST_SPREAD_SHARE * np.abs(forecast.price).mean())
-    position = replace(_position(sales, step, np.full(sold_steps, spread_per_mwh)), tradable_mw=limit_mw)
+        position = replace(position, deviation_cost_per_mwh=np.full(sold_steps, spread_per_mwh))
+        if intraday.max_mw is not None:
+            share = np.where(np.arange(sold_steps) < session_steps, 1.0, LATER_SHARE_OF_LIMIT)
+            position = replace(position, tradable_mw=share * tradable_mw)
     return Outlook(forecast, last.terminal, last.day + last.days, position, tradable_mw).firm()
 
 

@@ -1,8 +1,7 @@
-"""Which market stages a scenario has, and what follows for how it is planned."""
+"""Which market stages a scenario has."""
 
-from simulator.hydro.basins import Basin, basins
+from simulator.scenario.schema.market import Intraday
 from simulator.scenario.schema.root import Scenario
-from simulator.scenario.study import Study
 
 
 def has_stages(scenario: Scenario) -> bool:
@@ -13,11 +12,6 @@ def has_stages(scenario: Scenario) -> bool:
     return scenario.strategy.bids == "curve" or any(key is not None for key in keys)
 
 
-def planned_together(study: Study) -> tuple[Basin, ...]:
-    """The basins, or the whole system as one where each plant moves the price that the others get."""
-    system = study.system
-    if not study.actual.price_impact_per_gw:
-        return basins(system)
-    parts = (system.reservoirs, system.plants, system.groups, system.unit_groups)
-    reservoirs, plants, groups, units = (list(range(len(each))) for each in parts)
-    return (Basin(system, reservoirs, plants, groups, units),)
+def intraday_market(scenario: Scenario) -> Intraday | None:
+    """If the scenario has one and its strategy trades there."""
+    return scenario.market.intraday if scenario.strategy.trades_in("intraday") else None

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from simulator.hydro.basins import basins
+from simulator.hydro.basins import Basin, basins
 from simulator.hydro.state import State
 from simulator.hydro.system import HM3_PER_M3S_HOUR, TOLERANCE_HM3, System
 from simulator.planning.assign import named_schedule
@@ -23,14 +23,15 @@ from simulator.scenario.schema.root import Solver
 def plan(
     system: System, state: State, forecast: Conditions, terminal: Terminal, solver: Solver | None = None
 ) -> Plan:
-    """Basins that share no water are planned apart, within one time limit."""
+    """Its parts are planned one after the other, within one time limit."""
     limits = limits_of(solver or Solver())
     schedule = Schedule.blank(system, len(forecast))
     shortfall_hm3 = np.zeros(len(system.reservoirs))
     parts: list[Plan] = []
-    for basin in basins(system):
+    apart = planned_apart(system, forecast)
+    for basin in apart:
         window = Window(basin.system, basin.part_of(state), forecast.within(basin), terminal)
-        basins_left = len(basins(system)) - len(parts)
+        basins_left = len(apart) - len(parts)
         part = plan_window(window, limits.share(1 / basins_left))
         schedule.place(basin, part.schedule)
         shortfall_hm3[basin.reservoirs] = part.terminal_shortfall_hm3
@@ -43,6 +44,15 @@ def plan(
         timed_out=any(part.timed_out for part in parts),
         solve_seconds=sum(part.solve_seconds for part in parts),
     )
+
+
+def planned_apart(system: System, conditions: Conditions) -> tuple[Basin, ...]:
+    """The basins, or the whole system as one where each plant moves the price that the others get."""
+    if not conditions.price_impact_per_gw:
+        return basins(system)
+    parts = (system.reservoirs, system.plants, system.groups, system.unit_groups)
+    reservoirs, plants, groups, units = (list(range(len(each))) for each in parts)
+    return (Basin(system, reservoirs, plants, groups, units),)
 
 
 def plan_basin(

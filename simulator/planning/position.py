@@ -19,8 +19,8 @@ class MarketPosition:
     reserve_down_mw: np.ndarray
     deviation_cost_per_mwh: np.ndarray
     """By step, what the planner counts for each MWh off the position."""
-    tradable_mw: float | None = None
-    """How far the position can still be moved by trading. A deviation beyond that is penalised."""
+    tradable_mw: np.ndarray | None = None
+    """By step, how far trading may move the position, if it has a limit. Going beyond is penalised."""
     is_reserve_firm: bool = False
     """Whether reserve that was sold must be held, or is merely not paid where it is not."""
 

@@ -16,6 +16,7 @@ from simulator.scenario.conditions import Conditions
 from simulator.scenario.introspect import series_in
 from simulator.scenario.keys import Key
 from simulator.scenario.load import revalidated
+from simulator.scenario.metered import metered_power_mw
 from simulator.scenario.plant_warnings import plant_warnings
 from simulator.scenario.records import Sources, readable_sources
 from simulator.scenario.sampler import Sampler, Span
@@ -38,6 +39,8 @@ class Study:
     own_forecasts: dict[tuple[str, str], np.ndarray]
     """The user's forecast series, by quantity and the name of its plant or reservoir."""
     rule_curves_hm3: dict[str, np.ndarray]
+    metered_mw: dict[str, np.ndarray]
+    """The real plants' "generation" and "pumping", where the scenario gives them."""
     reach_days: int
     """How many whole days from the start every series covers; look-ahead stops there."""
     sources: Sources
@@ -85,6 +88,7 @@ def prepare(scenario: Scenario, member: int = 0, sources: Sources | None = None)
     sampler = Sampler(scenario, calendar, Draws(scenario.seed, member), sources)
     actual = actual_conditions(sampler, system)
     own_forecasts = _own_forecasts(sampler)
+    metered_mw = metered_power_mw(sampler)
     _check_regressors(sampler)
     rule_curves_hm3 = _rule_curves_hm3(sampler, ("strategy",), scenario.strategy)
     _check_seasonal_limits(sampler, system, actual)
@@ -104,6 +108,7 @@ def prepare(scenario: Scenario, member: int = 0, sources: Sources | None = None)
         actual=actual,
         own_forecasts=own_forecasts,
         rule_curves_hm3=rule_curves_hm3,
+        metered_mw=metered_mw,
         reach_days=_reach_days(
             sampler, [*planned_on, *_as_far_as_seen(sampler, own_forecasts), *rule_curves_hm3.values()]
         ),

@@ -37,10 +37,9 @@ def _trading_limit(window: Window) -> Parameters:
     position = window.position
     if position is None or position.tradable_mw is None:
         return {}
-    is_sold = np.arange(len(window.forecast)) < len(position)
     return {
-        "tradable_mw": np.array([position.tradable_mw]),
-        "untradable_cost": UNTRADABLE_PENALTIES * penalty_per_mwh(window.forecast) * is_sold,
+        "tradable_mw": position.tradable_mw,
+        "untradable_cost": np.array([UNTRADABLE_PENALTIES * penalty_per_mwh(window.forecast)]),
     }
 
 
@@ -111,7 +110,7 @@ def trading_limit(m: Model) -> Rows:
     """
     if not m.has("tradable_mw"):
         return
-    untradable = m.variable("untradable", len(m.steps), len(m.plants))
+    untradable = m.variable("untradable", *m.parameter_sizes["tradable_mw"], len(m.plants))
     for t, plant in untradable:
-        yield untradable[t, plant] >= m.pyomo.deviation[t, plant] - m.param.tradable_mw[0]
-        m.profit_terms.append(-m.hours * m.param.untradable_cost[t] * untradable[t, plant])
+        yield untradable[t, plant] >= m.pyomo.deviation[t, plant] - m.param.tradable_mw[t]
+        m.profit_terms.append(-m.hours * m.param.untradable_cost[0] * untradable[t, plant])

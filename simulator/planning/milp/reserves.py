@@ -31,7 +31,7 @@ def parameters(window: Window, structure: ModelStructure, bounds: VolumeBounds) 
     given = {"reserve_price": price, "most_reserve_mw": most_reserve_mw}
 
     is_sold = np.arange(len(forecast)) < len(position or ())
-    if forecast.reserve_block is not None and not is_sold.all():
+    if product and forecast.reserve_block is not None and not is_sold.all():
         given["continues_block"] = 1.0 * (continues_period(forecast.reserve_block) & ~is_sold)
     if product and position is not None and position.is_reserve_firm:
         # Backing even a small offer may take a whole unit, which must be cheaper than leaving it unbacked.

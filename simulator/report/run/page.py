@@ -6,11 +6,13 @@ import xarray as xr
 
 from simulator.errors import InputError
 from simulator.report import words
-from simulator.report.blocks import Page
+from simulator.report.blocks import Page, Section
 from simulator.report.provenance import result_page, source_of
 from simulator.report.run import lead
 from simulator.report.run.curves import curves_section
 from simulator.report.run.dispatch import dispatch_section, pattern_section
+from simulator.report.run.markets import market_sections
+from simulator.report.run.metered import metered_sections
 from simulator.report.run.money import profit_section
 from simulator.report.run.storage import storage_section
 from simulator.report.run.units import units_section
@@ -18,16 +20,6 @@ from simulator.report.run.view import RunView
 from simulator.report.run.water import water_section
 from simulator.report.water_values import water_value_sections
 from simulator.results.audit.checks import LAYOUT, audit_run
-
-SECTIONS = (
-    dispatch_section,
-    storage_section,
-    pattern_section,
-    profit_section,
-    water_section,
-    units_section,
-    curves_section,
-)
 
 
 def run_page(run: xr.Dataset) -> Page:
@@ -45,7 +37,21 @@ def run_page(run: xr.Dataset) -> Page:
         "Solver": f"widest gap {view['mip_gap'].max():.3%}, {view['solve_seconds'].sum():,.1f} s in all",
         "Audit": f"{len(findings) - len(failed)} of {len(findings)} checks of physics and money passed",
     }
-    sections = [*(section(view) for section in SECTIONS), *water_value_sections(run)]
-    page = result_page(run, lead.headlines(view), lead.sentences(view), sections, facts)
+    page = result_page(run, lead.headlines(view), lead.sentences(view), _sections(view), facts)
     doubts = [f"The audit failed. {check}: {problem}." for check, problem in failed.items()]
     return replace(page, warnings=[*doubts, *page.warnings], clock=view.timeline.clock())
+
+
+def _sections(view: RunView) -> list[Section]:
+    return [
+        dispatch_section(view),
+        storage_section(view),
+        pattern_section(view),
+        profit_section(view),
+        *market_sections(view),
+        *metered_sections(view),
+        water_section(view),
+        units_section(view),
+        curves_section(view),
+        *water_value_sections(view.run),
+    ]

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from simulator.market.stages import intraday_market
 from simulator.results.audit.evidence import POWER_MW, Evidence, Problems
 from simulator.series.periods import period_mean, period_numbers
 
@@ -12,6 +13,7 @@ BACKED_SHARE = 0.99
 
 
 def stages(e: Evidence) -> Problems:
+    yield from _markets_left_out(e)
     if "cleared_price" not in e.run:
         return
     market = e.scenario.market
@@ -23,6 +25,14 @@ def stages(e: Evidence) -> Problems:
     if market.intraday and market.intraday.max_mw is not None:
         too_large = np.abs(e["intraday_power"]) > market.intraday.max_mw + POWER_MW
         yield from e.flag(too_large, DIMS, "an intraday trade exceeds max_mw")
+
+
+def _markets_left_out(e: Evidence) -> Problems:
+    names = [] if e.scenario.strategy.trades_in("reserves") else list(RESERVES)
+    if e.scenario.market.intraday and not e.scenario.strategy.trades_in("intraday"):
+        names.append("intraday_power")
+    for name in names:
+        yield from e.differs(name, np.zeros_like(e[name]), 0.0, "is traded outside strategy.markets")
 
 
 def _mean_over(e: Evidence, minutes: float | None, values: np.ndarray) -> np.ndarray:
@@ -91,11 +101,12 @@ def commitment(e: Evidence) -> Problems:
     is_excused = _surprised(e)[np.searchsorted(e["day"], e["time_day"])][:, None]
     surplus_mw = e.by_plant(e["generation"] - e["pumping"]) - e["committed_power"] - e.intraday_mw
     has_curves = e.scenario.strategy.bids == "curve"
-    if market.intraday is None:
+    intraday = intraday_market(e.scenario)
+    if intraday is None:
         # A curve can sell what the water does not allow, and a product sells the mean of a changing plan.
         is_off = (np.abs(_mean_over(e, market.product_minutes, surplus_mw)) > POWER_MW) & (not has_curves)
     else:
-        limit_mw = np.inf if market.intraday.max_mw is None else market.intraday.max_mw
+        limit_mw = np.inf if intraday.max_mw is None else intraday.max_mw
         is_off = (np.abs(surplus_mw) > POWER_MW) & (np.abs(e.intraday_mw) < limit_mw - POWER_MW)
     what = "was not delivered, though nothing went wrong"
     yield from e.flag(is_off & ~is_excused, DIMS, f"committed_power {what}")
@@ -112,7 +123,7 @@ def _surprised(e: Evidence) -> np.ndarray:
     if e.scenario.market.gate_closure_hour is not None:
         # The next day was planned before the surprise was known.
         surprised[1:] |= surprised[:-1].copy()
-        if e.scenario.market.intraday:
+        if intraday_market(e.scenario):
             # The day's first session meets an outage that began after the gate closed, and counts no replan.
             surprised |= _on_any_step(e, e["available"] == 0)
     return surprised | _on_any_step(e, e["curtailed"] > 0)

@@ -48,6 +48,8 @@ class Strategy(Table):
     """By reservoir, the least volume at the end of the study."""
     bids: Literal["quantity", "curve"] = "quantity"
     """The day-ahead bid for each period: one quantity at any price, or a rising curve."""
+    markets: tuple[Literal["reserves", "intraday"], ...] | None = None
+    """Where the plants trade besides the day-ahead market. Default: in all that the scenario has."""
 
     @model_serializer(mode="wrap")
     def _without_default_bids(self, dump: SerializerFunctionWrapHandler) -> Any:
@@ -56,6 +58,9 @@ class Strategy(Table):
         if self.bids == "quantity":
             table.pop("bids", None)
         return table
+
+    def trades_in(self, market: Literal["reserves", "intraday"]) -> bool:
+        return self.markets is None or market in self.markets
 
     @property
     def computes_water_values(self) -> bool:
