@@ -60,7 +60,8 @@ def main() -> None:
     # Dask logs a traceback for each connection that ends early; the command reports what that means.
     logging.disable(logging.ERROR)
     try:
-        app(prog_name="pshp")
+        # On Windows, --sheet "*" would become the names of files. pshp expands its own globs.
+        app(prog_name="pshp", windows_expand_args=False)
     except (InputError, RunError, OSError) as error:
         say(f"Error: {error}", sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)

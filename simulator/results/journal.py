@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 
 from simulator.errors import InputError, RunError
+from simulator.paths import folder_has_locks
 from simulator.results.dataset import library_versions
 from simulator.results.storage import attributes_of, remove_drafts
 
@@ -70,10 +71,7 @@ def journal_for(output: Path, fingerprint: str, resume: bool) -> Iterator[Journa
     """The output's journal, emptied unless resuming. It is deleted if the block ends without an error."""
     path = output.with_name(f"{output.name}.progress")
     identity = f"{fingerprint} {library_versions()['pshp']}"
-    try:
-        database = sqlite3.connect(path, timeout=0.5, isolation_level=None)
-    except sqlite3.Error as error:
-        raise InputError(f"{path}: cannot be written ({error}). Choose another place with -o.") from None
+    database = _connect(path)
     is_spent = False
     try:
         saved = _claim(database, path)
@@ -98,6 +96,17 @@ def journal_for(output: Path, fingerprint: str, resume: bool) -> Iterator[Journa
         if is_spent:
             with suppress(OSError):
                 path.unlink()
+
+
+def _connect(path: Path) -> sqlite3.Connection:
+    try:
+        if folder_has_locks(path.parent):
+            return sqlite3.connect(path, timeout=0.5, isolation_level=None)
+        # Nothing then keeps a second run off the output. Unlike nolock=1, this mode still has a WAL.
+        address = f"{path.absolute().as_uri()}?vfs=unix-none"
+        return sqlite3.connect(address, isolation_level=None, uri=True)
+    except (sqlite3.Error, OSError) as error:
+        raise InputError(f"{path}: cannot be written ({error}). Choose another place with -o.") from None
 
 
 def _claim(database: sqlite3.Connection, path: Path) -> str | None:

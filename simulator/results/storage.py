@@ -16,6 +16,7 @@ import netCDF4
 import xarray as xr
 
 from simulator.errors import InputError, RunError
+from simulator.paths import netcdf_source, netcdf_target
 from simulator.results.variables import FORMAT_VERSION
 from simulator.scenario.load import from_tables
 from simulator.scenario.schema.root import Scenario
@@ -74,10 +75,21 @@ def _uninterrupted() -> Iterator[None]:
             signal.raise_signal(caught[0])
 
 
+@contextmanager
+def _opened(path: Path, decode_cf: bool = True) -> Iterator[xr.Dataset]:
+    with (
+        _uninterrupted(),
+        netcdf_source(path) as source,
+        xr.open_dataset(source, engine="netcdf4", decode_cf=decode_cf) as dataset,
+    ):
+        dataset.encoding["source"] = str(path.absolute())
+        yield dataset
+
+
 def attributes_of(path: Path) -> dict[str, object]:
     """Empty if there is no readable NetCDF file."""
     try:
-        with _uninterrupted(), xr.open_dataset(path, engine="netcdf4", decode_cf=False) as dataset:
+        with _opened(path, decode_cf=False) as dataset:
             return {"readable": True, **dataset.attrs}
     except _UNREADABLE:
         return {}
@@ -126,17 +138,18 @@ def write_result(dataset: xr.Dataset, path: Path) -> Path:
     encoding = {str(name): _encoding(variable) for name, variable in dataset.variables.items()}
     for name in dataset.coords:
         encoding[str(name)]["_FillValue"] = None
-    with _uninterrupted(), _without_chunk_cache(), replacing(path) as draft:
-        dataset.drop_encoding().to_netcdf(draft, engine="netcdf4", encoding=encoding)
-    beside = path.with_suffix(".partial.nc")
-    earlier = attributes_of(beside)
-    if is_complete and (earlier.get("status"), earlier.get("fingerprint")) == (
-        "partial",
-        dataset.attrs["fingerprint"],
-    ):
-        with suppress(OSError):
-            beside.unlink()
+    with _uninterrupted(), _without_chunk_cache(), replacing(path) as draft, netcdf_target(draft) as target:
+        dataset.drop_encoding().to_netcdf(target, engine="netcdf4", encoding=encoding)
+    if is_complete:
+        _remove_superseded(path.with_suffix(".partial.nc"), dataset)
     return path
+
+
+def _remove_superseded(partial: Path, complete: xr.Dataset) -> None:
+    earlier = attributes_of(partial)
+    if earlier.get("status") == "partial" and earlier.get("fingerprint") == complete.attrs["fingerprint"]:
+        with suppress(OSError):
+            partial.unlink()
 
 
 @contextmanager
@@ -164,7 +177,7 @@ def open_result(path: Path) -> xr.Dataset:
     try:
         if not path.is_file():
             raise InputError(f"{path}: no such file. Give a result that pshp wrote, such as outputs/NAME.nc.")
-        with _uninterrupted(), xr.open_dataset(path, engine="netcdf4") as dataset:
+        with _opened(path) as dataset:
             _check_attributes(path, dataset.attrs)
             return dataset.load()
     except InputError:

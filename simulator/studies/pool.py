@@ -1,9 +1,11 @@
 """Where jobs run: on a Dask cluster, or with one worker in this process."""
 
 import logging
+import os
 import sys
 import tempfile
 import threading
+import time
 import types
 import warnings
 from collections.abc import Callable, Iterable, Iterator
@@ -21,9 +23,12 @@ from simulator.results.dataset import library_versions
 LOOPBACK = "127.0.0.1"
 CONNECT_SECONDS = 10
 LOCAL_PATIENCE_SECONDS = 600
+WORKER_CHECK_SECONDS = 5
+POLL_SECONDS = 0.02
 JOBS_PER_THREAD = 2
 """How many are handed out at once. The rest are not yet built, so memory does not grow with their number."""
 
+_ALSO_SET_BY_DASK = ("PYTHONHASHSEED", "__DASK_PARENT_PID")
 _ONE_AT_A_TIME = threading.Lock()
 """Pyomo's models cannot be shared between a worker's threads."""
 
@@ -61,12 +66,16 @@ def check_workers(workers: int | None, scheduler: str | None) -> None:
         )
 
 
+def _cores() -> int:
+    from dask.system import CPU_COUNT
+
+    return CPU_COUNT
+
+
 @contextmanager
 def open_pool(workers: int | None, scheduler: str | None, jobs: int) -> Iterator[Pool]:
     """By default one worker for each core, but never more than there are jobs."""
-    from dask.system import CPU_COUNT
-
-    workers = min(workers or CPU_COUNT, jobs)
+    workers = min(workers or _cores(), jobs)
     if scheduler is None and workers <= 1:
         yield lambda batch: ((job.name, _attempt(job.work, library_versions()["pshp"])) for job in batch)
         return
@@ -83,10 +92,8 @@ def open_pool(workers: int | None, scheduler: str | None, jobs: int) -> Iterator
                 "Give the address that `dask scheduler` prints, such as tcp://127.0.0.1:8786."
             ) from None
         stack.callback(client.close)
-        if not client.nthreads():
-            if scheduler is None:
-                raise RunError("No worker process could be started. Run with --workers 1.")
-            warnings.warn(f"{scheduler} has no workers yet; waiting for some to join.", stacklevel=1)
+        if scheduler is None and not client.nthreads():
+            raise RunError("No worker process could be started. Run with --workers 1.")
         yield partial(_on_cluster, client)
 
 
@@ -106,6 +113,7 @@ def local_cluster(workers: int) -> Iterator[Any]:
     }
     with (
         _without_main(),
+        _restoring_environment([*dask.config.get("distributed.nanny.pre-spawn-environ"), *_ALSO_SET_BY_DASK]),
         dask.config.set(settings),
         tempfile.TemporaryDirectory(prefix="pshp-", ignore_cleanup_errors=True) as folder,
         LocalCluster(
@@ -126,6 +134,20 @@ def local_cluster(workers: int) -> Iterator[Any]:
 
 
 @contextmanager
+def _restoring_environment(names: Iterable[str]) -> Iterator[None]:
+    """Dask sets OMP_NUM_THREADS and the like in this process, for its workers to inherit."""
+    before = {name: os.environ.get(name) for name in names}
+    try:
+        yield
+    finally:
+        for name, value in before.items():
+            if value is None:
+                os.environ.pop(name, None)
+            else:
+                os.environ[name] = value
+
+
+@contextmanager
 def _without_main() -> Iterator[None]:
     """A spawned worker would run the user's script again, unless that has a `__main__` guard."""
     main, sys.modules["__main__"] = sys.modules["__main__"], types.ModuleType("__main__")
@@ -133,6 +155,23 @@ def _without_main() -> Iterator[None]:
         yield
     finally:
         sys.modules["__main__"] = main
+
+
+def _await_one(client: Any, finishing: Any) -> None:
+    """Wait until a job is done, and say so whenever there is no worker to do one."""
+    had_workers, next_look = True, 0.0
+    while not finishing.has_ready():
+        if time.monotonic() >= next_look:
+            has_workers = bool(client.nthreads())
+            if had_workers and not has_workers:
+                address = client.scheduler.address
+                message = (
+                    f"{address} has no workers; waiting for some. Start one with `dask worker {address}`."
+                )
+                # Not through the registry, which would show it once in a notebook's life.
+                warnings.warn_explicit(message, UserWarning, __file__, 0)
+            had_workers, next_look = has_workers, time.monotonic() + WORKER_CHECK_SECONDS
+        time.sleep(POLL_SECONDS)
 
 
 def _on_cluster(client: Any, jobs: Iterable[Job]) -> Iterator[tuple[tuple[str, int], Outcome]]:
@@ -151,6 +190,8 @@ def _on_cluster(client: Any, jobs: Iterable[Job]) -> Iterator[tuple[tuple[str, i
                     future = client.submit(_attempt, job.work, library_versions()["pshp"], pure=False)
                 names[future] = job.name
                 finishing.add(future)
+            if names:
+                _await_one(client, finishing)
         except Exception as error:
             # What a closed client raises depends on Dask's version.
             if isinstance(error, OSError) or client.status != "running":

@@ -47,7 +47,7 @@ def test_a_zone_west_of_greenwich(tmp_path):
 def test_the_workbook_has_a_sheet_for_each_set_of_dimensions(tmp_path):
     run = plain_run()
     export_result(run, tmp_path / "run.xlsx")
-    sheets = pd.read_excel(tmp_path / "run.xlsx", sheet_name=None)
+    sheets = pd.read_excel(tmp_path / "run.xlsx", sheet_name=None, engine="openpyxl")
     assert list(sheets["variables"]["variable"].sort_values()) == sorted(run.data_vars)
     units = sheets["time_unit"]
     np.testing.assert_allclose(units["generation (MW)"], run["generation"].values.ravel())
@@ -64,7 +64,7 @@ def test_a_table_past_the_row_limit_goes_on_in_further_sheets(tmp_path, monkeypa
     assert workbook.SHEET_ROWS + 1 == 2**20
     monkeypatch.setattr(workbook, "SHEET_ROWS", limit)
     export_result(plain_run(), tmp_path / "run.xlsx", ["price"])
-    sheets = pd.read_excel(tmp_path / "run.xlsx", sheet_name=None)
+    sheets = pd.read_excel(tmp_path / "run.xlsx", sheet_name=None, engine="openpyxl")
     parts = [sheets[title] for title in sheets["variables"]["sheets"].item().split(", ")]
     assert list(map(len, parts)) == lengths
     np.testing.assert_array_equal(pd.concat(parts)["price (USD/MWh)"], plain_run()["price"])
@@ -107,3 +107,15 @@ def test_a_failed_export_leaves_the_earlier_file(tmp_path, name):
     assert [(path.name, path.read_text(encoding="utf-8")) for path in tmp_path.iterdir()] == [
         (name, "earlier")
     ]
+
+
+def test_a_text_past_the_cell_limit_stays_whole(tmp_path):
+    text = "=" + "long 😀 " * 8000
+    result = plain_run().assign(remark=text).assign_attrs(history=text)
+    export_result(result, tmp_path / "long.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "long.xlsx")
+    in_about = [value for key, value in book["about"].values if key == "history"]
+    names, parts = zip(*list(book["long_texts"].values)[1:], strict=True)
+    assert "".join(in_about) == "".join(parts) == text
+    assert max(len(part.encode("utf-16-le")) // 2 for part in parts) <= 32_767
+    assert f"see {names[0]} on sheet long_texts" in list(book["totals"].values)[1]

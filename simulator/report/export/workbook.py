@@ -2,6 +2,7 @@
 
 import math
 import re
+import zlib
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -22,6 +23,9 @@ SHEET_ROWS = 1_048_575
 """Excel's limit, less the header. A longer table goes on in further sheets."""
 TITLE_CHARACTERS = 24
 """Excel allows 31, and a number may follow."""
+CELL_CHARACTERS = 32_767
+"""Excel's limit, counted in UTF-16. A longer text goes on in further rows."""
+LONG_TEXTS = "long_texts"
 
 Dims = tuple[Hashable, ...]
 
@@ -45,8 +49,9 @@ def _fill(book: Workbook, result: xr.Dataset, on_values: Callable[[int], None]) 
         tables.setdefault(variable.dims, []).append(variable)
     about = _sheet(book, "about", ["about", "value"], [16, 110])
     contents = _sheet(book, "variables", ["variable", "units", "meaning", "sheets"], [26, 12, 64, 40])
-    for row in _about(result):
-        about.append(_cells(about, row))
+    for key, text in _about(result):
+        for part in _parts(text):
+            about.append(_cells(about, (key, part)))
     for dims, variables in tables.items():
         titles = []
         for start in range(0, variables[0].size, SHEET_ROWS):
@@ -64,8 +69,7 @@ def _fill(book: Workbook, result: xr.Dataset, on_values: Callable[[int], None]) 
 
 def _about(result: xr.Dataset) -> Iterable[tuple[str, str]]:
     yield from (("warning", warning) for warning in stored_warnings(result))
-    # A cell holds 32,767 characters, which a scenario can pass.
-    left_out = ("warnings", "scenario", "value_checksums", "Conventions")
+    left_out = ("warnings", "value_checksums", "Conventions")
     yield from ((key, str(value)) for key, value in result.attrs.items() if key not in left_out)
 
 
@@ -123,12 +127,40 @@ def _sheet(
 
 
 def _cells(sheet: Any, row: Iterable[Any]) -> list[Any]:
-    def cell(value: Any) -> Any:
-        if isinstance(value, str):
-            return value if value[:1].isalnum() and value.isprintable() else _text_cell(sheet, value)
-        return None if isinstance(value, float) and not math.isfinite(value) else value
+    return [_cell(sheet, value) for value in row]
 
-    return [cell(value) for value in row]
+
+def _cell(sheet: Any, value: Any) -> Any:
+    if not isinstance(value, str):
+        return None if isinstance(value, float) and not math.isfinite(value) else value
+    if not _fits_a_cell(value):
+        return _moved_to_long_texts(sheet.parent, value)
+    is_plain = value[:1].isalnum() and value.isprintable()
+    return value if is_plain else _text_cell(sheet, value)
+
+
+def _fits_a_cell(text: str) -> bool:
+    return (
+        len(text) <= CELL_CHARACTERS // 2 or len(text.encode("utf-16-le", "replace")) <= 2 * CELL_CHARACTERS
+    )
+
+
+def _parts(text: str) -> list[str]:
+    """The text in pieces that each fit a cell, even if every character counts twice."""
+    if _fits_a_cell(text):
+        return [text]
+    size = CELL_CHARACTERS // 2
+    return [text[start : start + size] for start in range(0, len(text), size)]
+
+
+def _moved_to_long_texts(book: Workbook, text: str) -> str:
+    """Write a text that no cell of a table can hold to a sheet of its own, and say where it is."""
+    is_first = LONG_TEXTS not in book.sheetnames
+    sheet = _sheet(book, LONG_TEXTS, ["text", "part"], [12, 110]) if is_first else book[LONG_TEXTS]
+    name = f"text {zlib.crc32(text.encode(errors='replace')):08x}"
+    for part in _parts(text):
+        sheet.append(_cells(sheet, (name, part)))
+    return f"see {name} on sheet {LONG_TEXTS}"
 
 
 def _text_cell(sheet: Any, text: str) -> Any:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
+from zoneinfo import ZoneInfo
 
 import pandas as pd
 
@@ -49,7 +50,7 @@ def as_pandas(
             raise ValueError("only some have an offset")
         index = pd.Index(moments) if len(offsets) > 1 else pd.DatetimeIndex(moments)
         if None not in offsets and (timezone or interval_minutes):
-            index = pd.to_datetime(moments, utc=True).tz_convert(timezone or "UTC")
+            index = pd.to_datetime(moments, utc=True).tz_convert(ZoneInfo(timezone or "UTC"))
         if interval_minutes:
             index = pd.IntervalIndex.from_arrays(index, index + pd.Timedelta(minutes=interval_minutes))
     except (ValueError, OverflowError) as error:

@@ -9,6 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from simulator.errors import InputError
+from simulator.paths import netcdf_source
 from simulator.series.reading import limits
 from simulator.series.reading.cells.rows import Cells, rows_from_columns
 from simulator.series.reading.spelling.names import listing, plain
@@ -69,7 +70,10 @@ def netcdf_cells(path: Path, label: str, column: str | None) -> Cells:
     """One variable beside its coordinates. CF times are UTC."""
     import xarray
 
-    with xarray.open_dataset(path, engine="netcdf4", decode_coords="all", decode_timedelta=False) as dataset:
+    with (
+        netcdf_source(path) as source,
+        xarray.open_dataset(source, engine="netcdf4", decode_coords="all", decode_timedelta=False) as dataset,
+    ):
         names = [str(name) for name, variable in dataset.data_vars.items() if variable.ndim]
         chosen = [name for name in names if name == column] or [
             name for name in names if column is None or plain(name) == plain(column)

@@ -1,0 +1,45 @@
+"""Folders and systems that are not the usual ones."""
+
+import errno
+import os
+import sys
+from types import SimpleNamespace
+
+import pytest
+import typer.core
+
+from simulator import paths
+from tests.support import TINY
+
+on_linux = pytest.mark.skipif(sys.platform != "linux", reason="other systems refuse such names")
+
+
+def run_and_audit(cli, folder):
+    output = os.path.join(folder, "run.nc")  # noqa: PTH118
+    run = cli("run", TINY, "--days", 1, "-o", output)
+    assert run.status == 0, run.err
+    assert cli("audit", output).status == 0
+    assert os.listdir(folder) == ["run.nc"]  # noqa: PTH208
+
+
+@on_linux
+@pytest.mark.parametrize("folder", [os.fsdecode(b"caf\xe9"), "back\\slash"], ids=["Latin-1", "backslash"])
+def test_an_output_folder_with_an_odd_name(cli, folder):
+    run_and_audit(cli, folder)
+
+
+@on_linux
+def test_an_output_folder_without_file_locks(cli, monkeypatch, tmp_path):
+    def refuse(*_):
+        raise OSError(errno.ENOLCK, "No locks available")
+
+    monkeypatch.setattr("fcntl.lockf", refuse)
+    run_and_audit(cli, "out")
+    with paths.netcdf_source(tmp_path / "out/run.nc") as source:
+        assert not source.is_relative_to(tmp_path)
+
+
+def test_windows_does_not_expand_a_star_to_file_names(cli, monkeypatch, tmp_path):
+    (tmp_path / "q.csv").write_text("date,q\n2024-01-01,5\n")
+    monkeypatch.setattr(typer.core, "os", SimpleNamespace(**vars(os) | {"name": "nt"}), raising=False)
+    assert 'no column "*"' in cli("series", "q.csv", "--column", "*").err
