@@ -23,7 +23,7 @@ class Action(NamedTuple):
 
 
 class CommitmentState(NamedTuple):
-    """The discrete part of the state: what start costs and minimum times must remember of the past."""
+    """The discrete part of the state: what switching costs and minimum times remember of the past."""
 
     last_action: Action
     must_run: StepsLeft
@@ -64,22 +64,24 @@ class ActionSpace:
         return np.stack(by_mode, axis=-1)
 
     @cached_property
-    def start_costs(self) -> np.ndarray:
-        """By the action before and the action after."""
-        groups = map(self.structure.group_of, range(len(self.structure.fleets)))
+    def switching_costs(self) -> np.ndarray:
+        """What the starts and stops cost, by the action before and the action after."""
+        groups = [self.structure.group_of(fleet) for fleet in range(len(self.structure.fleets))]
         cost_per_start = [[group.cost_of_start(mode) for mode in RUNNING_MODES] for group in groups]
-        starts = np.maximum(self.counts - self.counts[:, None], 0)
-        return (starts * cost_per_start).sum(axis=(2, 3))
+        cost_per_stop = [[group.stop_cost] for group in groups]
+        added_units = self.counts - self.counts[:, None]
+        starts, stops = np.maximum(added_units, 0), np.maximum(-added_units, 0)
+        return (starts * cost_per_start + stops * cost_per_stop).sum(axis=(2, 3))
 
     @cached_property
     def transition_costs(self) -> np.ndarray:
-        """The start costs, but infinite where one action can never follow another at once."""
+        """The switching costs, but infinite where one action can never follow another at once."""
         unbound = ((),) * len(self.structure.fleets)
         is_barred = []
         for before in self.all:
             freest = CommitmentState(before, unbound, unbound, before.mode * self._changeover_steps)
             is_barred.append([self.next_state(freest, action) is None for action in self.all])
-        return np.where(is_barred, np.inf, self.start_costs)
+        return np.where(is_barred, np.inf, self.switching_costs)
 
     @cached_property
     def fleet_rules(self) -> list[FleetRules]:

@@ -1,7 +1,7 @@
 """The backward pass: value functions, which bound the profit to go from each volume.
 
-They solve a relaxation. It remembers one action only, so it knows start costs but not minimum times, and
-within a spill interval it lets a path count on whichever spill suits it.
+They solve a relaxation. It remembers one action only, so it knows switching costs but not minimum times,
+and within a spill interval it lets a path count on whichever spill suits it.
 """
 
 from dataclasses import dataclass

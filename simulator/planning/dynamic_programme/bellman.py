@@ -73,7 +73,7 @@ def forward_step(
     profit_before: np.ndarray,
     rewards: np.ndarray,
     starts: np.ndarray,
-    start_costs: np.ndarray,
+    switching_costs: np.ndarray,
     overflow_volume: np.ndarray,
     limits: np.ndarray,
     values_after: np.ndarray,
@@ -82,12 +82,12 @@ def forward_step(
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The profit so far after the stage, where with the value after it that can reach the threshold.
 
-    profit(v) = max over levels and changes c of profit_before(v − c) + reward(c) − start cost
+    profit(v) = max over levels and changes c of profit_before(v − c) + reward(c) − switching cost
 
-    An infinite start cost bars an action. The packed values hold one function, or one for each action.
+    An infinite switching cost bars an action. The packed values hold one function, or one for each action.
     Returns loose segments packed by action, and the least and most volume of each action's.
     """
-    action_count = len(start_costs)
+    action_count = len(switching_costs)
     out = np.empty((16, 4))
     out_starts = np.empty(action_count + 1, np.int64)
     out_starts[0] = n = NO_ROWS
@@ -95,7 +95,7 @@ def forward_step(
     for action in range(action_count):
         which = action if len(value_starts) > 2 else 0
         value_after = values_after[value_starts[which] : value_starts[which + 1]]
-        is_open = start_costs[action] < np.inf and len(value_after) > 0 and len(profit_before) > 0
+        is_open = switching_costs[action] < np.inf and len(value_after) > 0 and len(profit_before) > 0
         for level in range(len(limits) if is_open else 0):
             option = level * action_count + action
             first, beyond = starts[option], starts[option + 1]
@@ -112,7 +112,7 @@ def forward_step(
             profit = convolve(profit_before, rewards[first:beyond])
             if overflow_volume[action] < np.inf:
                 profit = _after_overflow(profit, overflow_volume[action])
-            profit = clipped(profit, low, high, -start_costs[action])
+            profit = clipped(profit, low, high, -switching_costs[action])
             out, n = append_segments(out, n, pruned(profit, value_after, threshold))
         out_starts[action + 1] = n
         least, most = np.inf, -np.inf

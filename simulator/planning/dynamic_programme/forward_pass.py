@@ -108,10 +108,10 @@ class ForwardPass:
         """Take every action from a label, and add the outcomes to the labels of the next stage."""
         storage = self.problem.storage
         overflow_volume = self.problem.stages[t].overflow_volume
-        next_states, start_costs = self._successors_of(label.state)
+        next_states, switching_costs = self._successors_of(label.state)
         limits = storage.limits_by_level(t, *self._assumed_spills(label))
         segments, starts, volume_ranges = forward_step(
-            label.profit, *rewards, start_costs, overflow_volume, limits, *values_after, threshold
+            label.profit, *rewards, switching_costs, overflow_volume, limits, *values_after, threshold
         )
         self.budget.spend(segments=len(label.profit) + len(segments))
         # Lists, since reading single numbers from them is much faster.
@@ -120,7 +120,7 @@ class ForwardPass:
             if state is None or first_rows[action] == first_rows[action + 1]:
                 continue
             profit = segments[first_rows[action] : first_rows[action + 1]]
-            transition = Transition(label, action, start_costs[action], limits)
+            transition = Transition(label, action, switching_costs[action], limits)
             parts = _by_spill_interval(profit, ranges[action], label, storage.excess[t], spill_edges)
             for interval, part, least_spill, most_spill in parts:
                 target = next_labels.get((state, interval))
@@ -132,13 +132,15 @@ class ForwardPass:
                 target.incoming.append(transition)
 
     def _successors_of(self, state: CommitmentState) -> tuple[list[CommitmentState | None], np.ndarray]:
-        """By action, the next state and the start cost; None and infinity where the action is barred."""
+        """By action, the next state and the switching cost; None and infinity where it is barred."""
         if state not in self._successors:
             actions = self.problem.actions
             next_states = [actions.next_state(state, action) for action in actions.all]
             is_barred = [next_state is None for next_state in next_states]
-            start_costs = actions.start_costs[actions.all.index(state.last_action)] / self.problem.money_scale
-            self._successors[state] = (next_states, np.where(is_barred, np.inf, start_costs))
+            switching_costs = (
+                actions.switching_costs[actions.all.index(state.last_action)] / self.problem.money_scale
+            )
+            self._successors[state] = (next_states, np.where(is_barred, np.inf, switching_costs))
         return self._successors[state]
 
     def _assumed_spills(self, label: Label) -> tuple[float, float]:

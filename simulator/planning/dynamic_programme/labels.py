@@ -36,7 +36,7 @@ class Label:
 class Transition(NamedTuple):
     source: Label
     action: int
-    start_cost: float
+    switching_cost: float
     limits_by_level: np.ndarray
 
 
@@ -114,7 +114,7 @@ class _Predecessor(NamedTuple):
 def _best_predecessor(stage: Stage, transitions: list[Transition], volume: float) -> _Predecessor | None:
     """The most profitable way to end a stage at a volume. Each margin covers the points' width."""
     best, best_profit = None, -np.inf
-    for source, action, start_cost, limits_by_level in transitions:
+    for source, action, switching_cost, limits_by_level in transitions:
         for level, (low, high) in enumerate(limits_by_level.tolist()):
             if not low - 4 * POINT_WIDTH <= volume <= high + 4 * POINT_WIDTH:
                 continue
@@ -123,8 +123,8 @@ def _best_predecessor(stage: Stage, transitions: list[Transition], volume: float
             least = volume - 2 * POINT_WIDTH
             most = np.inf if is_full else volume + 2 * POINT_WIDTH
             profit, volume_before, change = best_split(source.profit, reward, least, most)
-            if profit - start_cost > best_profit:
-                best_profit = profit - start_cost
+            if profit - switching_cost > best_profit:
+                best_profit = profit - switching_cost
                 overflows = volume_before + change > volume + 8 * POINT_WIDTH
                 decision = Decision(action, level, change, volume, overflows)
                 best = _Predecessor(source, volume_before, decision, best_profit)

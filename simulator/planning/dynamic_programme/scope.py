@@ -29,19 +29,19 @@ MODELLED = {
     "Plant": "name changeover_hours",
     "Group": """
         name plant units upper lower discharge_to levels edges_hm3 travel_hours hydraulics
-        generation_cost_per_mwh pumping_cost_per_mwh start_cost pump_start_cost
+        generation_cost_per_mwh pumping_cost_per_mwh start_cost pump_start_cost stop_cost
         min_up_hours min_down_hours""",
     "Reserves": "max_up_mw max_down_mw",
 }
 """The MILP's parameters and the fields of its structure that the programme accounts for."""
 
 RESTRICTIONS = {
-    "Group.stop_cost": "A stop only costs.",
     "Reserves.duration_hours": "The water behind a reserve offer only limits the offer.",
 }
 """What the programme leaves out, as "parameters.NAME" or "Class.field", and why its bound still holds.
 
-Each only forbids schedules or adds a cost. Where it binds, branch and bound closes the gap.
+Each only forbids schedules or adds a cost. Where it binds, the path is a poor start and branch and bound
+must close the gap, so list only what seldom does.
 """
 
 MOST_LOADINGS = 200

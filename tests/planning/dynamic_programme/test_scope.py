@@ -34,6 +34,21 @@ def test_a_window_with_shortfalls_is_out_of_scope():
     assert not applies_to(formulate(window(), allows_shortfall=True))
 
 
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"plants.plant.short_circuit": True},
+        {"plants.plant.ramp_mw_per_hour": 50},
+        {"plants.plant.max_generation_mw": 70},
+        {"market.price_impact_per_gw": 10},
+        {"market.product_minutes": 60, "time.step_minutes": 30},
+    ],
+    ids=lambda settings: next(iter(settings)),
+)
+def test_features_that_the_programme_does_not_model_are_out_of_scope(settings):
+    assert not applies_to(formulate(window(settings), allows_shortfall=False))
+
+
 def test_a_new_parameter_is_out_of_scope_until_it_is_listed_as_a_restriction(milp, monkeypatch):
     extended = replace(milp, parameters=milp.parameters | {"novelty": np.ones(3)})
     assert not applies_to(extended)

@@ -187,6 +187,16 @@ def test_only_the_water_behind_reserve_keeps_those_gaps_open(seed):
     assert is_proven(Search(milp, Limits(GAP)).run())
 
 
+@pytest.mark.parametrize("seed", [0, 1, 3, 4, 5, 6])
+def test_stop_costs_are_in_the_bound(seed):
+    window = random_window(seed)
+    groups = tuple(replace(group, stop_cost=300.0) for group in window.system.groups)
+    milp = formulate(replace(window, system=replace(window.system, groups=groups)), allows_shortfall=False)
+    search = Search(milp, Limits(GAP))
+    assert applies_to(milp) and is_proven(search.run())
+    assert search.objective_bound >= milp.solve(milp.problem, Limits(1e-7)).objective - 0.05
+
+
 @pytest.mark.parametrize("seed", [3054, 3084])
 def test_a_path_that_misses_its_spill_at_several_steps_does_not_stall_the_proof(seed):
     milp = formulate(random_window(seed, steps=16), allows_shortfall=False)
