@@ -52,6 +52,8 @@ def starting_scenario(example: str, brochure: Brochure | None) -> str:
     document = tomlkit.parse(example)
     document["strategy"] = _strategy(brochure.mwh / brochure.mw if brochure else 0.0)
     if brochure is None:
+        # A user's own plant should have its true head.
+        document.item("plants").value["my_plant"]["units"]["reversible"]["nameplate"].pop("levels", None)
         return document.as_string()
 
     document["description"] = f"{brochure.mw:g} MW and {brochure.mwh:g} MWh, on synthetic prices."

@@ -52,6 +52,7 @@ FAMILIES = (
     reserves.firm_reserve,
     output_limits.grid_connection,
     output_limits.ramp,
+    output_limits.ramp_in_each_mode,
     output_limits.water_for_ramping_down,
     market.deviations,
     market.trading_limit,

@@ -71,6 +71,48 @@ def ramp(m: Model) -> Rows:
             least_mw, most_mw = net_mw - step_mw, net_mw + step_mw
 
 
+def ramp_in_each_mode(m: Model) -> Rows:
+    """What the ramp implies for a plant that has one mode at a time. It only tightens the relaxation.
+
+    Fractions of units could pump and generate at once, and could start one and a half fixed-speed pumps.
+
+    rise of a mode's power ≤ ramp · hours · (the plant is in that mode), and likewise its fall and its pumps
+    """
+    if not m.has("first_most_mw") or m.structure.allows_shortfall:
+        return
+    for plant, step_mw in enumerate(ramp_step_mw(m.system, m.hours).tolist()):
+        if step_mw == math.inf or m.system.plants[plant].short_circuit:
+            continue
+        has_both_modes = all(m.zones(mode, plant=plant) for mode in RUNNING_MODES)
+        for mode in RUNNING_MODES:
+            zones = m.zones(mode, plant=plant)
+            if not zones:
+                continue
+            phi = [m.pyomo.generating[t, plant] for t in m.steps]
+            is_in_mode = [
+                (each if mode == Mode.GENERATING else 1 - each) if has_both_modes else 1 for each in phi
+            ]
+            limits = [([m.power(t, zones) for t in m.steps], step_mw)]
+            if mode == Mode.PUMPING:
+                limits.append(
+                    ([m.units(t, zones) for t in m.steps], _most_pumps_a_step(m.system, plant, step_mw))
+                )
+            for amounts, most_change in limits:
+                for t in m.steps[1:]:
+                    yield amounts[t] - amounts[t - 1] <= most_change * is_in_mode[t]
+                    yield amounts[t - 1] - amounts[t] <= most_change * is_in_mode[t - 1]
+
+
+def _most_pumps_a_step(system: System, plant: int, step_mw: float) -> int:
+    """By how many the number of running pumps can change within the ramp."""
+    groups = _groups_of(system, plant, Mode.PUMPING)
+    pumps = [group for group in groups for _ in group.units]
+    least_mw = np.cumsum([0.0, *sorted(_least_mw(pump, Mode.PUMPING) for pump in pumps)])
+    most_mw = np.cumsum([0.0, *sorted((_most_mw(pump, Mode.PUMPING) for pump in pumps), reverse=True)])
+    more, fewer = np.nonzero(least_mw[:, None] - most_mw <= step_mw + 1e-6)
+    return int((more - fewer).max())
+
+
 def water_for_ramping_down(m: Model) -> Rows:
     """A plant that still runs at the window's end needs water and room to come to rest at its ramp.
 
@@ -91,7 +133,7 @@ def water_for_ramping_down(m: Model) -> Rows:
                 continue
             step_mw = _step_in_whole_units_mw(groups, mode, ramp_mw)
             sustained_mw = m.param.sustained_mw[plant] if mode == Mode.GENERATING else 0
-            power_mw = mode * m.net_power(last, plant) - sustained_mw
+            power_mw = mode.value * m.net_power(last, plant) - sustained_mw
             most_steps = math.ceil(full_mw / step_mw) - 1
             for n in np.unique(np.linspace(1, most_steps, MOST_RAMP_DOWN_ROWS).round()).tolist():
                 yield energy_mwh[plant, side] >= m.hours * (n * power_mw - step_mw * n * (n + 1) / 2)
@@ -119,6 +161,10 @@ def _sustained_mw(window: Window, plant: int) -> float:
 
 def _groups_of(system: System, plant: int, mode: int) -> list[Group]:
     return [group for group in system.groups if group.plant == plant and group.all_curves(mode)]
+
+
+def _least_mw(group: Group, mode: int) -> float:
+    return min(curve.power_mw[0] for curve in group.all_curves(mode))
 
 
 def _most_mw(group: Group, mode: int) -> float:

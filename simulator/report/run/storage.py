@@ -41,7 +41,7 @@ def _figure(view: RunView, reservoirs: list[int], groups: list[Group]) -> go.Fig
             np.r_[head_m[0], head_m],
             style.PALETTE[(2 + index) % len(style.PALETTE)],
             name="Head" if len(groups) == 1 else f"Head, {style.short(group.name)}",
-            shape="vh",
+            shape="linear" if group.has_continuous_head else "vh",
             yaxis=f"y{len(panels)}",
             yhoverformat=",.1f",
         )

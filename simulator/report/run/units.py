@@ -6,6 +6,7 @@ import plotly.graph_objects as go
 from simulator.hydro.curves import RUNNING_MODES
 from simulator.report import style, words
 from simulator.report.blocks import Chart, Section, Table
+from simulator.report.run.output_limits import output_limit_blocks
 from simulator.report.run.view import RunView
 from simulator.scenario.system import initial_state
 
@@ -16,6 +17,8 @@ TALLEST_PX = 480
 
 def units_section(view: RunView) -> Section:
     text = "A start is a step in which a unit generates or pumps, having not done so in the step before."
+    if any(group.stop_cost for group in view.system.groups):
+        text += " The profit's item “Start costs” holds the costs of stops too."
     return Section("Units", text, [view.per_plant(_blocks)])
 
 
@@ -38,6 +41,8 @@ def _blocks(view: RunView, plant: int) -> list[Chart | Table]:
         "Generating starts": generating_starts,
         "Pumping starts": pumping_starts,
     }
+    if any(view.system.unit_groups[unit].stop_cost for unit in units):
+        columns["Stops"] = ((before != 0) & (modes != before)).sum(axis=0)
     decimals = [2 if title.endswith("(h)") and view.step_hours < 1 else 0 for title in columns]
 
     def row(label: str, values: np.ndarray) -> list[str]:
@@ -48,6 +53,7 @@ def _blocks(view: RunView, plant: int) -> list[Chart | Table]:
     return [
         Chart(_states(view, labels, modes, is_out), f"{name}: state of each unit"),
         Table(["Unit", *columns], list(map(row, labels, figures)), total=total),
+        *output_limit_blocks(view, plant),
     ]
 
 
