@@ -1,13 +1,14 @@
 """What `pshp compare` and `pshp sweep` share."""
 
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from simulator.cli.output import print_json, print_knowledge, print_table, progress, say, warn
+from simulator.cli.output import print_json, progress, say, warn
+from simulator.cli.profit_tables import Summary, print_knowledge
 from simulator.cli.report import report_beside
 
 if TYPE_CHECKING:
@@ -22,7 +23,6 @@ Workers = Annotated[
 Scheduler = Annotated[
     str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run on an existing Dask cluster.")
 ]
-Summary = dict[str, Any]
 
 
 def execute(
@@ -50,19 +50,6 @@ def present(
         say(f"Saved to {saved}")
     if summary["status"] != "complete":
         raise typer.Exit(1)
-
-
-def print_profits(
-    title: str, header: list[str], rows: list[list[str]], points: Iterable[Summary], text_columns: int = 1
-) -> None:
-    """One row for each point. Where they differ in what the operator knew, a last column says how."""
-    from simulator.results.knowledge import common_and_own
-
-    _, knew = common_and_own([point["operator_knew"] for point in points])
-    if any(knew):
-        header = [*header, "Knew"]
-        rows = [[*row, own] for row, own in zip(rows, knew, strict=False)]
-    print_table(title, header, rows, text_columns, ends_in_text=any(knew))
 
 
 def percent(share: float | None) -> str:

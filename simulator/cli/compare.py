@@ -3,6 +3,7 @@
 from simulator.cli import batch, options
 from simulator.cli.batch import percent
 from simulator.cli.output import number, print_table, say
+from simulator.cli.profit_tables import Summary, print_markets, print_profits
 
 
 def compare(
@@ -27,16 +28,17 @@ def compare(
     batch.present(result, saved, comparison_summary(result), report, None if as_json else _print_summary)
 
 
-def _print_summary(summary: batch.Summary) -> None:
+def _print_summary(summary: Summary) -> None:
     _print_ranking(summary)
     _print_differences(summary)
     currency = summary["currency"]
+    print_markets("Strategy", summary["strategies"], currency)
     price = f"{number(summary['storage_price'], 2)} {currency}/MWh"
     say(f"\nThe change in stored energy is valued at {price} ({summary['storage_price_method']}).")
     say(f"The bound is {number(summary['bound'])} {currency}: {summary['bound_method']}.")
 
 
-def _print_ranking(summary: batch.Summary) -> None:
+def _print_ranking(summary: Summary) -> None:
     members, strategies = summary["members"], summary["strategies"]
     header = ["Strategy", "Adjusted", "Of bound", "Profit", "Stored (MWh)"]
     rows = [
@@ -55,10 +57,10 @@ def _print_ranking(summary: batch.Summary) -> None:
         rows = [[*row, percent(share)] for row, share in zip(rows, shares_met, strict=True)]
     over = f", mean of {members} members" if members > 1 else ""
     title = f"{summary['name']}: profit in {summary['currency']} over {summary['days']} day(s){over}"
-    batch.print_profits(title, header, rows, strategies.values())
+    print_profits(title, header, rows, strategies.values())
 
 
-def _print_differences(summary: batch.Summary) -> None:
+def _print_differences(summary: Summary) -> None:
     from simulator.results.comparison import NO_INTERVAL
 
     _, *others = summary["strategies"].items()

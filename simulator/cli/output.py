@@ -31,24 +31,12 @@ def print_json(summary: dict[str, Any]) -> None:
     print(json.dumps(summary, indent=2, allow_nan=False), flush=True)
 
 
-def print_knowledge(summary: dict[str, Any]) -> None:
-    """What the operator knew, and each reason why the profit above is flattered."""
-    if summary["operator_knew"]:
-        say(f"The operator knew: {summary['operator_knew']}.")
-    for caveat in summary["caveats"]:
-        say(caveat)
-
-
 def number(value: float | None, decimals: int = 0) -> str:
     return "-" if value is None or value != value else f"{round(value, decimals) + 0.0:,.{decimals}f}"
 
 
 def print_table(
-    title: str,
-    header: Sequence[str],
-    rows: Iterable[Sequence[str]],
-    text_columns: int = 1,
-    ends_in_text: bool = False,
+    title: str, header: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1
 ) -> None:
     """The first `text_columns` are set left and the rest right. A number is never cut to fit."""
     from rich import box
@@ -58,8 +46,7 @@ def print_table(
 
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for index, name in enumerate(header):
-        is_text = index < text_columns or (ends_in_text and index == len(header) - 1)
-        table.add_column(Text(name), justify="left" if is_text else "right", no_wrap=True)
+        table.add_column(Text(name), justify="left" if index < text_columns else "right", no_wrap=True)
     for row in rows:
         table.add_row(*map(Text, row))
     console = Console(width=100_000, highlight=False)

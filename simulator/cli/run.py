@@ -1,11 +1,12 @@
 """`pshp run`."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from simulator.cli import options
-from simulator.cli.output import number, print_json, print_knowledge, print_table, progress, warn
+from simulator.cli.output import number, print_json, print_table, progress, say, warn
+from simulator.cli.profit_tables import Summary, print_knowledge, print_markets
 from simulator.cli.report import report_beside
 
 PLANTS_PER_TABLE = 3
@@ -60,19 +61,36 @@ def run(
         _print_summary(summary)
 
 
-def _print_summary(summary: dict[str, Any]) -> None:
-    currency, names = summary["currency"], list(summary["plants"])
+def _print_summary(summary: Summary) -> None:
+    currency, plants = summary["currency"], summary["plants"]
+    _print_plants(summary)
+    print_markets("Plant", plants, currency)
+    for name, plant in plants.items():
+        if "metered" in plant:
+            _print_metered(name, plant["metered"], currency)
+    say(f"\nTotal profit: {number(summary['profit'], 2)} {currency}. Saved to {summary['output']}")
+    print_knowledge(summary)
+
+
+def _print_plants(summary: Summary) -> None:
+    currency, plants = summary["currency"], summary["plants"]
     title = f"{summary['name']}: {summary['days']} day{'s' * (summary['days'] != 1)}"
-    for first in range(0, len(names), PLANTS_PER_TABLE):
-        shown = names[first : first + PLANTS_PER_TABLE]
+    for first in range(0, len(plants), PLANTS_PER_TABLE):
+        shown = list(plants)[first : first + PLANTS_PER_TABLE]
         rows = [
-            [
-                label.format(currency=currency),
-                *(number(summary["plants"][name][key], decimals) for name in shown),
-            ]
+            [label.format(currency=currency), *(number(plants[name][key], decimals) for name in shown)]
             for label, key, decimals in ROWS
         ]
+        if first:
+            print()
         print_table(title, ["", *shown], rows)
-        print()
-    print(f"Total profit: {number(summary['profit'], 2)} {currency}. Saved to {summary['output']}")
-    print_knowledge(summary)
+
+
+def _print_metered(plant: str, metered: Summary, currency: str) -> None:
+    rows = []
+    for quantity, figures in metered.items():
+        name, correlation = quantity.capitalize(), number(figures["correlation"], 2)
+        rows.append([f"{name} (MWh)", *map(number, figures["energy_mwh"].values()), correlation])
+        rows.append([f"{name} at spot ({currency})", *map(number, figures["value"].values()), ""])
+    print()
+    print_table(f"{plant}: over the steps with a reading", ["", "Simulated", "Metered", "Correlation"], rows)

@@ -7,6 +7,7 @@ import typer
 from simulator.cli import batch, options
 from simulator.cli.batch import percent
 from simulator.cli.output import number, print_table, say
+from simulator.cli.profit_tables import Summary, print_profits
 
 POINTS_SHOWN = 100
 SPREAD = {"P10": "p10", "P50": "p50", "P90": "p90", "CVaR": "cvar"}
@@ -47,7 +48,7 @@ def sweep(
     batch.present(result, saved, sweep_summary(result), report, None if as_json else _print_summary)
 
 
-def _print_summary(summary: batch.Summary) -> None:
+def _print_summary(summary: Summary) -> None:
     _print_points(summary)
     _print_marginal_values(summary)
     print()
@@ -60,16 +61,16 @@ def _print_summary(summary: batch.Summary) -> None:
     say(f"The change in stored energy is valued at {' to '.join(ends) or '-'} {summary['currency']}/MWh.")
 
 
-def _settings(point: batch.Summary) -> list[str]:
+def _settings(point: Summary) -> list[str]:
     from simulator.results.sweep import value_text
 
     return [value_text(value) for value in point["settings"].values()]
 
 
-def _print_points(summary: batch.Summary) -> None:
+def _print_points(summary: Summary) -> None:
     keys, points, has_members = list(summary["varied"]), summary["points"], summary["members"] > 1
 
-    def row(point: batch.Summary) -> list[str]:
+    def row(point: Summary) -> list[str]:
         adjusted = point["adjusted_profit_statistics"]
         others = [adjusted[key] for key in SPREAD.values()] if has_members else [point["profit"]]
         profits = map(number, [adjusted["mean"], *others])
@@ -79,12 +80,12 @@ def _print_points(summary: batch.Summary) -> None:
     header = [*keys, *profit_names, "Spill (hm³)", "Demand met"]
     over = f" over {summary['members']} members" if has_members else ""
     title = f"{summary['name']}: adjusted profit in {summary['currency']}{over}"
-    batch.print_profits(title, header, list(map(row, points[:POINTS_SHOWN])), points, len(keys))
+    print_profits(title, header, list(map(row, points[:POINTS_SHOWN])), points, len(keys))
     if len(points) > POINTS_SHOWN:
         print(f"... and {len(points) - POINTS_SHOWN:,} more points in the file.")
 
 
-def _print_marginal_values(summary: batch.Summary) -> None:
+def _print_marginal_values(summary: Summary) -> None:
     rows = [
         [*_settings(point), reservoir, *map(number, seasons.values())]
         for point in summary["points"][:POINTS_SHOWN]

@@ -93,6 +93,14 @@ def batch_header(dataset: xr.Dataset) -> dict[str, Any]:
     }
 
 
+def _markets(point: xr.Dataset) -> dict[str, Any]:
+    """Mean revenue by market. Older files do not have it."""
+    if "market_revenue" not in point:
+        return {}
+    means = point["market_revenue"].mean("member").to_series()
+    return {"markets": {market: plain_number(mean) for market, mean in means.items()}}
+
+
 def point_summary(point: xr.Dataset) -> dict[str, Any]:
     """One strategy or grid point, over its members."""
     spreads = {
@@ -111,5 +119,6 @@ def point_summary(point: xr.Dataset) -> dict[str, Any]:
         "adjusted_profit": spreads["adjusted_profit_statistics"]["mean"],
         **{name: plain_number(values.mean()) for name, values in means.items()},
         **spreads,
+        **_markets(point),
         **asdict(case_knowledge(point)),
     }

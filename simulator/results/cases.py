@@ -14,12 +14,14 @@ from simulator.errors import InputError
 from simulator.hydro.system import HM3_PER_M3S_HOUR
 from simulator.results.dataset import labels
 from simulator.results.knowledge import stored_knowledge
+from simulator.results.markets import MARKETS, revenue_by_market
 from simulator.results.storage import stored_warnings
 from simulator.scenario.inflows import SEASONS
 from simulator.scenario.study import Study
 from simulator.valuation.stored_energy import stored_mwh_per_hm3
 
 STATISTICS = ("mean", "p10", "p50", "p90", "cvar")
+FIXED_AXES = {"season": SEASONS, "market": MARKETS}
 
 FIGURES = {
     "profit": ((), "currency", "profit"),
@@ -29,8 +31,9 @@ FIGURES = {
     "demand_met": ((), "1", "share of ISO demand that was met"),
     "solve_seconds": ((), "s", "time spent planning"),
     "upper_estimate": ((), "1", "1 where the operator knew the prices in advance"),
-    "water_values_in_sample": ((), "1", "1 where water values were trained on the prices being judged"),
+    "water_values_in_sample": ((), "1", "1 where water values were trained on the data being judged"),
     "plant_profit": (("plant",), "currency", "profit by plant"),
+    "market_revenue": (("market",), "currency", "sales less purchases, by market"),
     "spill": (("reservoir",), "hm3", "overflow"),
     "inflow_volume": (("reservoir",), "hm3", "natural inflow"),
     "initial_volume": (("reservoir",), "hm3", "volume before the first step"),
@@ -78,6 +81,7 @@ def case_outcome(run: xr.Dataset, study: Study) -> Outcome:
         "upper_estimate": float(knowledge.upper_estimate),
         "water_values_in_sample": float(knowledge.water_values_in_sample),
         "plant_profit": total["profit"],
+        "market_revenue": revenue_by_market(run).sum("plant").values,
         "spill": HM3_PER_M3S_HOUR * hours * total["spill"],
         "inflow_volume": HM3_PER_M3S_HOUR * hours * total["inflow"],
         "initial_volume": run["initial_volume"].values,
@@ -119,7 +123,7 @@ class Cases:
     def __init__(self, sizes: Mapping[str, int], axes: Mapping[str, Sequence[Any]], currency: str) -> None:
         """`sizes` end with `member`. `axes` list every day, plant and reservoir that any case has."""
         self.sizes, self.currency, self.count = sizes, currency, math.prod(sizes.values())
-        self.axes = {dim: pd.Index(names) for dim, names in {**axes, "season": SEASONS}.items()}
+        self.axes = {dim: pd.Index(names) for dim, names in {**axes, **FIXED_AXES}.items()}
         self.arrays = {name: self._blank(name) for name, spec in FIGURES.items() if "season" not in spec[0]}
         self.failures, self.warnings, self.operator_knew = np.full((3, self.count), "", object)
         self.storages: set[str] = set()
@@ -134,7 +138,7 @@ class Cases:
         facts = outcome.facts
         places = {dim: self.axes[dim].get_indexer(facts[dim]) for dim in ("plant", "reservoir")}
         places["day"] = self.axes["day"].get_loc(facts["start"]) + np.arange(len(outcome.arrays["volume"]))
-        places["season"] = np.arange(len(SEASONS))
+        places |= {dim: np.arange(len(names)) for dim, names in FIXED_AXES.items()}
         for name in FIGURES.keys() & outcome.arrays.keys():
             if name not in self.arrays:
                 self.arrays[name] = self._blank(name)
@@ -175,6 +179,7 @@ class Cases:
             "day": ("day", self.axes["day"].to_numpy("datetime64[ns]"), {"long_name": "local market day"}),
             "plant": labels("plant", self.axes["plant"], "plant"),
             "reservoir": labels("reservoir", self.axes["reservoir"], "reservoir"),
+            "market": labels("market", MARKETS, "market"),
             "statistic": labels("statistic", STATISTICS, "statistic; cvar is the mean of the worst tenth"),
         }
         seasons = {} if energy is None else {"season": labels("season", SEASONS, "season, by its months")}

@@ -17,8 +17,8 @@ UPPER_ESTIMATE = (
     "for a realistic one, use --set market.forecast.method=regression."
 )
 IN_SAMPLE = (
-    "Profit with in-sample water values is flattered, since they were trained on the prices being judged; "
-    "add earlier prices to avoid that."
+    "Profit with in-sample water values is flattered, since they were trained on the data being judged; "
+    "add earlier data to avoid that."
 )
 
 
@@ -92,10 +92,11 @@ def _knowledge(
         is_perfect = forecast.method == "perfect" or (forecast.method == "noise" and not forecast.error)
         prices = f"actual prices for {_days(window_days)}" if is_perfect else _forecast_prices(scenario)
     phrases = [prices, *_other_quantities(scenario, by_forecaster)]
-    if scenario.market.reserves and "price" in by_forecaster:
+    is_as_the_price = forecast.method in ("perfect", "noise") and "price" not in by_forecaster
+    if scenario.market.reserves and not is_as_the_price:
         phrases.append(_how_known("reserve prices", forecast, has_series=False))
     if intraday := scenario.market.intraday:
-        phrases.append(f"intraday prices for {intraday.every_hours:g} h")
+        phrases.append(f"actual intraday prices for {intraday.every_hours:g} h")
     if "water_value" in run:
         phrases.append(f"{'in-sample' if is_in_sample else 'out-of-sample'} water values")
     return Knowledge(SEPARATOR.join(dict.fromkeys(phrases)), is_perfect, is_in_sample)

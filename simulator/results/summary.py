@@ -6,6 +6,8 @@ import xarray as xr
 
 from simulator.hydro.system import HM3_PER_M3S_HOUR
 from simulator.results.knowledge import stored_knowledge
+from simulator.results.markets import revenue_by_market
+from simulator.results.metered import metered_summary
 from simulator.results.storage import stored_warnings
 
 
@@ -30,13 +32,14 @@ def plant_summary(run: xr.Dataset, plant: str) -> dict[str, Any]:
         return HM3_PER_M3S_HOUR * hours * float(flow_m3s.sum())
 
     def capture_price(name: str) -> float | None:
-        return (
-            hours * float((own[name] * own["price"]).sum()) / energy_mwh(name) if energy_mwh(name) else None
-        )
+        value = hours * float((own[name] * own["price"]).sum())
+        return value / energy_mwh(name) if energy_mwh(name) else None
 
+    metered = metered_summary(run, plant)
     return {
         "profit": float(own["profit"].sum()),
         "items": {str(item): float(own["profit_item"].sel(item=item).sum()) for item in own["item"].values},
+        "markets": revenue_by_market(run).sel(plant=plant).to_series().to_dict(),
         "generation_mwh": energy_mwh("generation"),
         "pumping_mwh": energy_mwh("pumping"),
         "generation_capture_price": capture_price("generation"),
@@ -49,6 +52,7 @@ def plant_summary(run: xr.Dataset, plant: str) -> dict[str, Any]:
         "volume_shortfall_hm3": float(both["volume_shortfall"].max()),
         "flow_shortfall_hm3": water_hm3(both["flow_shortfall"] + both["outflow_shortfall"]),
         "storage_change_hm3": float((upper["volume"].isel(time=-1) - upper["initial_volume"]).sum()),
+        **({"metered": metered} if metered else {}),
     }
 
 

@@ -3,13 +3,17 @@
 import json
 
 import numpy as np
+import pandas as pd
 import pytest
 from typer.testing import CliRunner
 
+from simulator import compare, load_scenario
 from simulator.cli.main import app
 from simulator.report.run.page import run_page
+from simulator.report.study.comparison import comparison_page
 from simulator.report.study.sweep import sweep_page
-from simulator.results.knowledge import UPPER_ESTIMATE, stored_knowledge
+from simulator.results.comparison import comparison_summary
+from simulator.results.knowledge import IN_SAMPLE, UPPER_ESTIMATE, stored_knowledge
 from simulator.results.storage import open_result
 from tests.engine.hand import market, told, upper
 from tests.support import TINY, profile, run_audited
@@ -82,9 +86,28 @@ def test_a_sweep_says_it_for_each_point(tmp_path):
         .stdout.splitlines()
     )
     rows = {line.split()[0]: line.strip() for line in lines if line}
-    assert rows["perfect"].endswith("actual prices for 1 day")
-    assert rows["persistence"].endswith("past prices, repeated after 1 day")
+    assert (rows["perfect"][-3:], rows["persistence"][-3:]) == ("[1]", "[2]")
+    assert (rows["[1]"], rows["[2]"]) == (
+        "[1] actual prices for 1 day",
+        "[2] past prices, repeated after 1 day",
+    )
     assert UPPER_ESTIMATE in lines
     result = open_result(output)
     assert result["upper_estimate"].values.ravel().tolist() == [1, 0]
     assert UPPER_ESTIMATE in sweep_page(result).lead
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_only_the_strategy_that_rests_on_in_sample_water_values_is_marked():
+    times = pd.date_range("2024-01-01", periods=24 * 14, freq="h")
+    prices = pd.Series(np.resize(PRICE["profile"], len(times)), times, float)
+    strategies = {"cycle": {}, "values": {"terminal": "water_value"}}
+    result = compare(load_scenario(TINY, {"market.price": prices, "strategies": strategies}), workers=1)
+    summary = comparison_summary(result)
+    marks = {name: own["water_values_in_sample"] for name, own in summary["strategies"].items()}
+    assert marks == {"cycle": False, "values": True}
+    assert summary["strategies"]["values"]["operator_knew"].endswith("in-sample water values")
+    assert result.attrs["water_values_in_sample"] == 1
+    assert IN_SAMPLE in summary["caveats"]
+    assert IN_SAMPLE in comparison_page(result).lead

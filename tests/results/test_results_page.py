@@ -42,7 +42,7 @@ def test_the_page_lists_every_variable_as_the_file_has_it():
 
 def test_the_page_lists_every_attribute_figure_and_check(run):
     assert names("Attributes") == set(run.attrs)
-    assert names("The summary") == set(plant_summary(run, "plant"))
+    assert names("The summary") == {*plant_summary(run, "plant"), "metered"}
     assert [row[0] for row in rows("The audit")] == list(audit_run(run))
 
 
@@ -59,6 +59,7 @@ def test_the_page_s_example_runs(run, tmp_path, monkeypatch):
 def test_the_summary_adds_up_by_hand(run):
     summary = plant_summary(run, "plant")
     assert sum(summary.pop("items").values()) == pytest.approx(summary["profit"])
+    assert sum(summary.pop("markets").values()) == pytest.approx(summary["profit"])
     assert summary == pytest.approx(
         {
             "profit": 40 * 45 + 100 * 100 - 125 * 10,

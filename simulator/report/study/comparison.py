@@ -11,6 +11,7 @@ from simulator.report.blocks import Chart, Choice, Headline, Page, Section, Tabl
 from simulator.report.provenance import result_page
 from simulator.report.study.cases import knowledge_column, trouble_sections
 from simulator.report.study.fans import fan_panels, storages, volume_paths
+from simulator.report.study.markets import market_sections
 from simulator.report.water_values import water_value_sections
 from simulator.results.case_summary import case_knowledge, storage_spill
 from simulator.results.comparison import NO_INTERVAL, OVER_WEEKS, interval_method
@@ -21,7 +22,9 @@ def comparison_page(comparison: xr.Dataset) -> Page:
     # The ranking rests on the members that every strategy in it finished, so every other figure does too.
     counted = comparison.isel(member=comparison["adjusted_profit"].notnull().values[is_ranked].all(axis=0))
     ranked = counted.isel(strategy=is_ranked)
-    sections = [_ranking(counted), _storage(ranked)] if ranked.sizes["strategy"] else []
+    sections = (
+        [_ranking(counted), *market_sections(ranked), _storage(ranked)] if ranked.sizes["strategy"] else []
+    )
     sections += [*water_value_sections(comparison), *trouble_sections(comparison)]
     facts = {
         "Members": f"{counted.sizes['member']:,} in the ranking; every strategy meets the same draws",
@@ -44,7 +47,10 @@ def _adjusted(comparison: xr.Dataset) -> np.ndarray:
 
 
 def _interval(low: float, high: float) -> str:
-    return f"{words.fixed(low)} to {words.fixed(high)}" if np.isfinite(low) else words.MISSING
+    """A strategy's difference from itself has none."""
+    return (
+        f"{words.fixed(low)} to {words.fixed(high)}" if np.isfinite(low) and (low or high) else words.MISSING
+    )
 
 
 def _headlines(ranked: xr.Dataset) -> list[Headline]:

@@ -10,6 +10,7 @@ from simulator.report.blocks import Chart, Choice, Headline, Page, Section
 from simulator.report.provenance import result_page
 from simulator.report.study.cases import case_name, setting, trouble_sections
 from simulator.report.study.fans import fan_panels, storages, volume_paths
+from simulator.report.study.markets import market_sections
 from simulator.report.study.response import response_section
 from simulator.report.study.risk import distribution_section
 from simulator.report.study.seasons import season_section, season_sentences
@@ -28,6 +29,7 @@ def sweep_page(sweep: xr.Dataset) -> Page:
         return result_page(sweep, [], ["No case was finished and valued."], troubles, facts)
     sections = [response_section(sweep, keys)] if keys else []
     sections += [
+        *market_sections(sweep),
         _storage(sweep, keys),
         distribution_section(sweep, keys),
         season_section(sweep, keys),
