@@ -8,6 +8,7 @@ import numpy as np
 from simulator.planning.milp.formulation import WindowMilp
 from simulator.planning.solver.highs import Limits, Solution
 from simulator.planning.solver.problem import Problem
+from simulator.planning.solver.simplex import solve_relaxation
 
 SHORTFALL_SLACK = 1e-5
 """What a later solve may add to a least shortfall. With less, HiGHS's own rounding can make it infeasible."""
@@ -25,6 +26,15 @@ def solve_giving_up_least(
     totals = milp.columns["shortfall"]
     found = least_shortfalls_first(problem, totals[problem.upper[totals] > 0], solve, limits)
     return found[1] if found else None
+
+
+def relaxation_giving_up_least(milp: WindowMilp, problem: Problem, last: Solution | None) -> Solution | None:
+    """The same with fractions allowed. `last` solved a similar problem, and need not be feasible here."""
+
+    def solve(stage: Problem, limits: Limits, start: Solution | None) -> Solution | None:
+        return solve_relaxation(stage, start or last)
+
+    return solve_giving_up_least(milp, problem, solve, Limits())
 
 
 def least_shortfalls_first(

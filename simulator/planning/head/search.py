@@ -10,10 +10,13 @@ from simulator.planning.head.linearise import curves_at, surface_slopes
 from simulator.planning.head.penstocks import assumed_losses
 from simulator.planning.head.trajectory import Linearisation, Trajectory
 from simulator.planning.milp.formulation import WindowMilp
-from simulator.planning.shortfalls import solve_giving_up_least
-from simulator.planning.solver.highs import Limits, Solution, solve_relaxation
+from simulator.planning.shortfalls import relaxation_giving_up_least, solve_giving_up_least
+from simulator.planning.solver.highs import Limits, Solution, smallest_objective
 from simulator.planning.solver.problem import Problem
+from simulator.planning.solver.simplex import solve_relaxation
 
+EARLY_SPILL_COST = 1e-4
+"""For each m³/s, as a share of the smallest objective that counts."""
 WHOLE = 1e-6
 """A count this near a whole number is one."""
 
@@ -22,6 +25,7 @@ def at_assumed_heads(milp: WindowMilp, along: Trajectory, duals: np.ndarray | No
     """The window with its heads held at those of a trajectory. `duals` are those of the last relaxed pass."""
     structure = milp.structure
     if not structure.system.has_continuous_head:
+        milp = replace(milp, problem=_spilling_late(milp, milp.problem))
         return Linearisation(milp, np.empty(0), np.empty(0))
     losses_m, segments = assumed_losses(milp, along)
     heads_m = gross_heads_m(structure.system, along.volume_hm3)[:, structure.group_of_zone] - losses_m
@@ -32,6 +36,7 @@ def at_assumed_heads(milp: WindowMilp, along: Trajectory, duals: np.ndarray | No
     problem = problem.zero_at(milp.columns["weight"][~curves.is_useful])
     if duals is not None:
         problem = _seeking_head(milp, problem, along, duals)
+    problem = _spilling_late(milp, problem)
     return Linearisation(replace(milp, problem=problem), curves.first_loading, curves.extra_loading)
 
 
@@ -55,11 +60,36 @@ def _seeking_head(milp: WindowMilp, problem: Problem, along: Trajectory, duals: 
     return replace(problem, profit=profit, offset=offset)
 
 
-def with_fractions(milp: WindowMilp, along: Trajectory, limits: Limits) -> Solution | None:
-    """The linear relaxation, at the head levels of a trajectory."""
+def _spilling_late(milp: WindowMilp, problem: Problem) -> Problem:
+    """Only a full lake spills, but that takes a binary. It is rarely needed once an early spill gains nothing.
+
+    So a spill is charged for any head that it would gain, and a trace more the earlier it comes.
+    """
+    structure = milp.structure
+    if not structure.overflowing:
+        return problem
+    worth_from_step_on = np.cumsum(problem.profit[milp.columns["volume"]][::-1], axis=0)[::-1]
+    trace = EARLY_SPILL_COST * smallest_objective(problem) * np.linspace(2, 1, structure.steps)
+    profit = problem.profit.copy()
+    for r in structure.overflowing:
+        target = structure.system.reservoirs[r].spill_to
+        gain = (0.0 if target is None else worth_from_step_on[:, target]) - worth_from_step_on[:, r]
+        most_from_step_on = np.maximum.accumulate(np.maximum(gain, 0.0)[::-1])[::-1]
+        profit[milp.columns["spill"][:, r]] -= structure.step_hours * most_from_step_on + trace
+    return replace(problem, profit=profit)
+
+
+def with_fractions(milp: WindowMilp, along: Trajectory, last: Solution | None, is_last: bool) -> Solution | None:
+    """The linear relaxation, at the head levels of a trajectory.
+
+    With fractions a plant can pump and generate at once, and at negative prices it does. Whole units cannot
+    come near that, so the last pass chooses each step's mode.
+    """
     problem = with_volumes_free(milp, at_levels_of(milp, milp.problem, along))
     problem = problem.ignoring(milp.template.rows["on_curve"]).zero_at(milp.columns["past"])
-    return solve_giving_up_least(milp, problem, lambda stage, *_: solve_relaxation(stage), limits)
+    if is_last and not milp.structure.allows_shortfall:
+        return solve_relaxation(problem, last, milp.columns["generating"])
+    return relaxation_giving_up_least(milp, problem, last)
 
 
 def with_whole_units(

@@ -13,27 +13,29 @@ from simulator.planning.head.linearise import curves_at, surface_slopes
 from simulator.planning.head.trajectory import Linearisation, Trajectory
 from simulator.planning.milp.core import Parameters
 from simulator.planning.milp.formulation import WindowMilp
-from simulator.planning.shortfalls import solve_giving_up_least
-from simulator.planning.solver.highs import Limits, Solution, solve_relaxation
+from simulator.planning.shortfalls import relaxation_giving_up_least
+from simulator.planning.solver.highs import Solution
 from simulator.planning.solver.problem import Problem
 
 MOST_PASSES = 20
 TOLERANCE = 5e-7
 """In MW or m³/s: by how much a settled schedule may break a row."""
-FIRST_RADIUS = 0.1
+SHRINK = 0.3
+LEAST_RADIUS = 1e-5
+FIRST_RADIUS = 0.03
 """As a share of a unit's range, and of its group's span of heads."""
-RADIUS_PER_ERROR = 10
+RADIUS_PER_ERROR = 2
 """The errors of all steps may have to be made up in a few."""
 
 
 def settle(
-    chosen: Linearisation, solution: Solution, limits: Limits, may_give_up_more: bool = False
+    chosen: Linearisation, solution: Solution, may_give_up_more: bool = False
 ) -> tuple[WindowMilp, Solution] | None:
     """None if these units cannot keep the constraints at the true heads."""
     x = solution.x
     along = chosen.trajectory(x)
     size_m3s = min((zone.curve.flow_m3s[-1] for zone in chosen.milp.structure.zones), default=1.0)
-    radius = FIRST_RADIUS
+    radius, last = FIRST_RADIUS, None
     for _ in range(MOST_PASSES):
         linear = _linearised(chosen.milp, along, x, radius)
         milp = linear.milp
@@ -45,14 +47,17 @@ def settle(
             return milp, replace(solution, x=x, objective=objective, bound=objective + proven_margin)
 
         problem = milp.problem if may_give_up_more else _giving_up_no_graver(milp, solution)
-        moved = solve_giving_up_least(milp, problem, lambda stage, *_: solve_relaxation(stage), limits)
-        if moved is None and radius >= 1:
-            return None
-        if moved is None:
-            radius = min(1.0, 20 * radius)
+        least_radius = min(1.0, RADIUS_PER_ERROR * error / size_m3s)
+        if radius < least_radius:
+            radius = least_radius
+        elif moved := relaxation_giving_up_least(milp, problem, last):
+            x, along, last = moved.x, linear.trajectory(moved.x), moved
+            # What a first-order step leaves is of the second order.
+            radius = max(SHRINK * radius**2, LEAST_RADIUS)
+        elif radius < 1:
+            radius = min(1.0, 30 * radius)
         else:
-            x, along = moved.x, linear.trajectory(moved.x)
-            radius = min(radius / 4, RADIUS_PER_ERROR * error / size_m3s)
+            break
     return None
 
 

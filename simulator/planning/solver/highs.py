@@ -17,6 +17,16 @@ Status = highspy.HighsModelStatus
 Options = dict[str, bool | int | float | str]
 
 OPTIONS: Options = {"output_flag": False, "threads": 1}
+QUICK_SEARCH: Options = {
+    "mip_allow_restart": False,
+    "mip_detect_symmetry": False,
+    "mip_find_analytic_centre": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
+"""What does not pay in a search of few nodes. A HiGHS that lacks one of these options does without it."""
+FEW_NODES = 100
 LARGEST_COST = 2.0**12
 """Costs are scaled to about this, so that cents and pesos meet the same tolerances."""
 
@@ -44,13 +54,22 @@ class Limits:
 
 
 @dataclass(frozen=True, eq=False)
+class Basis:
+    """The simplex method's status of every column and row, from which a similar problem solves faster."""
+
+    columns: np.ndarray
+    rows: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
 class Solution:
     x: np.ndarray
     objective: float
     bound: float
     timed_out: bool = False
     duals: np.ndarray | None = None
-    """Of a linear programme."""
+    """Of a linear programme, like the next."""
+    basis: Basis | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +101,7 @@ def solve_milp(problem: Problem, limits: Limits, start: np.ndarray | None = None
         linear = solve_linear(simple)
         return Solution(linear.x, linear.objective, linear.objective) if linear else None
 
-    scale = _cost_scale(problem)
+    scale = cost_scale(problem)
     gaps: Options = {
         "mip_rel_gap": limits.gap,
         "mip_abs_gap": max(limits.gap, 1e-9) * smallest_objective(problem) * scale,
@@ -92,30 +111,18 @@ def solve_milp(problem: Problem, limits: Limits, start: np.ndarray | None = None
     }
     if limits.nodes:
         within_limits["mip_max_nodes"] = limits.nodes
+    if limits.nodes and limits.nodes <= FEW_NODES:
+        gaps |= QUICK_SEARCH
     first_found: Options = {"mip_max_improving_sols": 1}
     for stopping in (within_limits, first_found):
         highs = _run(simple, scale, gaps | stopping, start)
         if _is_infeasible(highs):
             return None
         if _has_solution(highs):
-            x = _values(highs, simple)
+            x = values_of(highs, simple)
             timed_out = highs.getModelStatus() != Status.kOptimal and limits.seconds_left <= 0
             return Solution(x, simple.objective(x), highs.getInfo().mip_dual_bound / scale, timed_out)
     raise _stopped(highs)
-
-
-def solve_relaxation(problem: Problem) -> Solution | None:
-    """Like `solve_linear`, but faster where many rows only bound a column. Those get a dual of zero."""
-    simplified = problem.relaxed().simplified()
-    if simplified is None:
-        return None
-    simple, is_kept = simplified
-    linear = solve_linear(simple)
-    if linear is None:
-        return None
-    duals = np.zeros(len(is_kept))
-    duals[is_kept] = linear.duals
-    return Solution(linear.x, linear.objective, linear.objective, duals=duals)
 
 
 def solve_linear(problem: Problem) -> LinearSolution | None:
@@ -126,17 +133,17 @@ def solve_linear(problem: Problem) -> LinearSolution | None:
         return LinearSolution(
             problem.lower, problem.objective(problem.lower), np.zeros(len(problem.row_lower))
         )
-    scale = _cost_scale(problem)
+    scale = cost_scale(problem)
     highs = _run(problem.relaxed(), scale, {})
     if _is_infeasible(highs):
         return None
     if not _has_solution(highs):
         raise _stopped(highs)
-    x = _values(highs, problem)
+    x = values_of(highs, problem)
     return LinearSolution(x, problem.objective(x), np.array(highs.getSolution().row_dual) / scale)
 
 
-def _cost_scale(problem: Problem) -> float:
+def cost_scale(problem: Problem) -> float:
     """A power of two, which rounds nothing."""
     largest_cost = 100 * smallest_objective(problem)
     return 2.0 ** round(math.log2(LARGEST_COST / largest_cost))
@@ -146,18 +153,18 @@ def _run(problem: Problem, scale: float, options: Options, start: np.ndarray | N
     is_open = problem.lower < problem.upper
     # HiGHS reports an error where undoing its presolve leaves a row a rounding error out.
     for presolve in ("choose", "off"):
-        highs = _loaded(problem, scale, OPTIONS | {"presolve": presolve} | options)
+        highs = loaded(problem, scale, OPTIONS | {"presolve": presolve} | options)
         if start is not None:
             open_count = int(is_open.sum())
             highs.setSolution(open_count, np.arange(open_count, dtype=np.int32), start[is_open])
-        _run_on_own_threads(highs)
+        run_on_own_threads(highs)
         is_at_limit = highs.getModelStatus() in (Status.kTimeLimit, Status.kSolutionLimit)
         if is_at_limit or _is_infeasible(highs) or _has_solution(highs):
             break
     return highs
 
 
-def _run_on_own_threads(highs: highspy.Highs) -> None:
+def run_on_own_threads(highs: highspy.Highs) -> None:
     """HiGHS keeps one pool of threads, and refuses to solve with a number other than the pool's.
 
     So a pool that the user's own model left is closed first, and ours is closed for their next solve.
@@ -169,11 +176,11 @@ def _run_on_own_threads(highs: highspy.Highs) -> None:
         highspy.Highs.resetGlobalScheduler(False)
 
 
-def _loaded(problem: Problem, scale: float, options: Options) -> highspy.Highs:
+def loaded(problem: Problem, scale: float, options: Options) -> highspy.Highs:
     """A solver that holds the open columns only. The fixed ones are moved into the rows' bounds."""
     highs = highspy.Highs()
     for name, value in options.items():
-        if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
+        if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk and name not in QUICK_SEARCH:
             raise RunError(f"this HiGHS has no option {name}; upgrade highspy")
     is_open = problem.lower < problem.upper
     fixed_x = np.where(is_open, 0.0, problem.lower)
@@ -202,7 +209,7 @@ def _loaded(problem: Problem, scale: float, options: Options) -> highspy.Highs:
     return highs
 
 
-def _values(highs: highspy.Highs, problem: Problem) -> np.ndarray:
+def values_of(highs: highspy.Highs, problem: Problem) -> np.ndarray:
     x = problem.lower.copy()
     x[problem.lower < problem.upper] = highs.getSolution().col_value
     return x

@@ -34,7 +34,7 @@ def solve_lazily(
         if bound == np.inf:
             bound = _linear_bound(relaxation, relaxed.objective)
 
-        x, is_broken = _completed(problem, left_out, relaxed.x)
+        x, is_broken = problem.completed(left_out, relaxed.x)
         found: Solution | None = replace(relaxed, x=x)
         if is_broken.any():
             # The other integers may well stand, with the left-out ones brought in.
@@ -59,12 +59,6 @@ def _linear_bound(problem: Problem, known: float) -> float:
     """The optimum without integers, for a solve that stopped before it had a bound."""
     relaxed = solve_linear(problem)
     return max(known, relaxed.objective) if relaxed else known
-
-
-def _completed(problem: Problem, left_out: np.ndarray, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """x with a fitting value for each column left out, and a mask of those that have none."""
-    lower, upper = problem.implied_bounds(left_out[problem.cols], problem.activity(x))
-    return np.where(left_out, lower, x), left_out & (lower > upper)
 
 
 def with_exact_integers(problem: Problem, solution: Solution) -> Solution:

@@ -73,9 +73,22 @@ class Problem:
 
     def without(self, columns: np.ndarray) -> "Problem":
         """A relaxation: the columns of a mask, which must earn nothing, are gone with all their rows."""
-        is_kept = np.ones(len(self.row_lower), bool)
-        is_kept[self.rows[columns[self.cols]]] = False
-        return self.with_rows(is_kept).fixed(columns, np.zeros(len(columns)))
+        return self.with_rows(~self.rows_of(columns)).fixed(columns, np.zeros(len(columns)))
+
+    def rows_of(self, columns: np.ndarray) -> np.ndarray:
+        """By row: whether it holds any of the columns of a mask."""
+        holds_one = np.zeros(len(self.row_lower), bool)
+        holds_one[self.rows[columns[self.cols]]] = True
+        return holds_one
+
+    def completed(self, columns: np.ndarray, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """x with a fitting value for each column of a mask, and a mask of those that have none.
+
+        No two of those columns may share a row.
+        """
+        rest = self.activity(np.where(columns, 0.0, x))
+        lower, upper = self.implied_bounds(columns[self.cols], rest)
+        return np.where(columns, lower, x), columns & (lower > upper)
 
     def with_rows(self, is_kept: np.ndarray) -> "Problem":
         kept_entries = is_kept[self.rows]
@@ -102,8 +115,15 @@ class Problem:
         upper = np.where(self.integer, np.floor(upper + FEASIBILITY), upper)
         return lower, upper
 
+    def _can_bind(self, lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
+        """By row: whether any x within some bounds could break it."""
+        at_lower, at_upper = self.values * lower[self.cols], self.values * upper[self.cols]
+        least = np.bincount(self.rows, np.minimum(at_lower, at_upper), len(self.row_lower))
+        most = np.bincount(self.rows, np.maximum(at_lower, at_upper), len(self.row_lower))
+        return (least < self.row_lower) | (most > self.row_upper)
+
     def simplified(self) -> "tuple[Problem, np.ndarray] | None":
-        """With the rows that hold one open column turned into bounds, and a mask of the rows that stay.
+        """Without rows that cannot bind or only bound one column, and a mask of the rows that stay.
 
         None if that shows it infeasible.
         """
@@ -121,7 +141,7 @@ class Problem:
         if (lower > upper + FEASIBILITY).any():
             return None
         lower = np.minimum(lower, upper)
-        is_kept = (open_in_row > 1) & (np.isfinite(self.row_lower) | np.isfinite(self.row_upper))
+        is_kept = (open_in_row > 1) & self._can_bind(lower, upper)
         simple = self.with_rows(is_kept)
         # An integer that nothing depends on would make a MILP of a linear programme.
         is_in_no_row = np.bincount(simple.cols, minlength=len(lower)) == 0
