@@ -17,33 +17,32 @@ Solve = Callable[[Problem, Limits, Solution | None], Solution | None]
 """Solves a problem from a feasible start, if there is one. None means infeasible."""
 
 
-def solve_giving_up_least(
-    milp: WindowMilp, problem: Problem, solve: Solve, limits: Limits
-) -> Solution | None:
-    """Solve a variant of a window's problem, whether or not the window allows shortfalls."""
-    if not milp.structure.allows_shortfall:
-        return solve(problem, limits, None)
-    totals = milp.columns["shortfall"]
-    found = least_shortfalls_first(problem, totals[problem.upper[totals] > 0], solve, limits)
-    return found[1] if found else None
-
-
 def relaxation_giving_up_least(milp: WindowMilp, problem: Problem, last: Solution | None) -> Solution | None:
-    """The same with fractions allowed. `last` solved a similar problem, and need not be feasible here."""
+    """With fractions allowed. `last` solved a similar problem, and need not be feasible here."""
 
     def solve(stage: Problem, limits: Limits, start: Solution | None) -> Solution | None:
         return solve_relaxation(stage, start or last)
 
-    return solve_giving_up_least(milp, problem, solve, Limits())
+    if not milp.structure.allows_shortfall:
+        return solve_relaxation(problem, last)
+    totals = milp.columns["shortfall"]
+    found = least_shortfalls_first(problem, totals[problem.upper[totals] > 0], solve, Limits())
+    return found[1] if found else None
 
 
 def least_shortfalls_first(
-    problem: Problem, totals: np.ndarray, solve: Solve, limits: Limits, known: Solution | None = None
+    problem: Problem,
+    totals: np.ndarray,
+    solve: Solve,
+    limits: Limits,
+    known: Solution | None = None,
+    last_solve: Solve | None = None,
 ) -> tuple[Problem, Solution] | None:
     """The best solution, and the problem with each shortfall held to its least.
 
     `totals` are the columns of the kinds of shortfall, from the first to be given up. Each kind is a solve of
     its own, so no penalty enters the profit or its gap. `known` is a feasible solution to start from.
+    `last_solve` seeks the profit, if `solve` is not to.
     """
     # Half the time goes to the shortfalls, so that the profit is always optimised too.
     shortfall_limits = limits.share(0.5)
@@ -84,6 +83,6 @@ def least_shortfalls_first(
 
     eased = replace(problem, upper=upper)
     start = best_start(eased, found)
-    best = solve(eased, limits, start) or start
+    best = (last_solve or solve)(eased, limits, start) or start
     assert best
     return eased, replace(best, timed_out=timed_out or best.timed_out)

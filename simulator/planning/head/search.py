@@ -1,124 +1,104 @@
-"""Choose which units run: a few passes with fractions of units allowed, then one with whole units."""
-
-from dataclasses import replace
+"""Choose which units run: first with fractions of units allowed, then whole units near those fractions."""
 
 import numpy as np
 
-from simulator.hydro.heads import gross_heads_m
 from simulator.planning.head.level_path import at_levels_of, with_volumes_free
-from simulator.planning.head.linearise import curves_at, surface_slopes
-from simulator.planning.head.penstocks import assumed_losses
 from simulator.planning.head.trajectory import Linearisation, Trajectory
 from simulator.planning.milp.formulation import WindowMilp
-from simulator.planning.shortfalls import relaxation_giving_up_least, solve_giving_up_least
-from simulator.planning.solver.highs import Limits, Solution, smallest_objective
-from simulator.planning.solver.problem import Problem
-from simulator.planning.solver.simplex import solve_relaxation
+from simulator.planning.shortfalls import least_shortfalls_first, relaxation_giving_up_least
+from simulator.planning.solver.diving import dive
+from simulator.planning.solver.highs import Limits, Solution
+from simulator.planning.solver.problem import FEASIBILITY, Problem
 
-EARLY_SPILL_COST = 1e-4
-"""For each m³/s, as a share of the smallest objective that counts."""
-WHOLE = 1e-6
-"""A count this near a whole number is one."""
-
-
-def at_assumed_heads(milp: WindowMilp, along: Trajectory, duals: np.ndarray | None) -> Linearisation:
-    """The window with its heads held at those of a trajectory. `duals` are those of the last relaxed pass."""
-    structure = milp.structure
-    if not structure.system.has_continuous_head:
-        milp = replace(milp, problem=_spilling_late(milp, milp.problem))
-        return Linearisation(milp, np.empty(0), np.empty(0))
-    losses_m, segments = assumed_losses(milp, along)
-    heads_m = gross_heads_m(structure.system, along.volume_hm3)[:, structure.group_of_zone] - losses_m
-    curves = curves_at(milp, along, heads_m)
-    milp = milp.with_parameters(curves.parameters | segments)
-    problem = milp.problem.within(milp.columns["head_change"], 0.0, 0.0)
-    problem = problem.zero_at(milp.columns["count"][~curves.can_run])
-    problem = problem.zero_at(milp.columns["weight"][~curves.is_useful])
-    if duals is not None:
-        problem = _seeking_head(milp, problem, along, duals)
-    problem = _spilling_late(milp, problem)
-    return Linearisation(replace(milp, problem=problem), curves.first_loading, curves.extra_loading)
+FAIR_LOSS = 0.01
+"""Of the relaxation's objective. If whole units near it lose more, they are sought further off too."""
+MOST_OPEN_UNITS = 30
+"""Summed over the steps. With more left to choose, branch and bound can take seconds."""
 
 
-def _seeking_head(milp: WindowMilp, problem: Problem, along: Trajectory, duals: np.ndarray) -> Problem:
-    """Pay for each metre of head that the volumes add. Without this a plan would never seek a better head.
-
-    A metre is worth the power that it adds and the water that it saves, at the last pass's marginal values.
-    """
-    system = milp.structure.system
-    worth_per_m = problem.reduced_profit(duals)[milp.columns["head_change"]]
-    upper_slope, lower_slope = surface_slopes(system, along.volume_hm3)
-    worth_of_volume = np.zeros_like(along.volume)
-    for index, group in enumerate(system.groups):
-        worth_of_volume[:, group.upper] += worth_per_m[:, index] * upper_slope[:, index]
-        if group.lower is not None:
-            worth_of_volume[:, group.lower] -= worth_per_m[:, index] * lower_slope[:, index]
-    profit = problem.profit.copy()
-    profit[milp.columns["volume"]] += worth_of_volume
-    # The constant keeps the objective near the real profit, to which the gap is relative.
-    offset = problem.offset - float((worth_of_volume * along.volume).sum())
-    return replace(problem, profit=profit, offset=offset)
-
-
-def _spilling_late(milp: WindowMilp, problem: Problem) -> Problem:
-    """Only a full lake spills, but that takes a binary. It is rarely needed once an early spill gains nothing.
-
-    So a spill is charged for any head that it would gain, and a trace more the earlier it comes.
-    """
-    structure = milp.structure
-    if not structure.overflowing:
-        return problem
-    worth_from_step_on = np.cumsum(problem.profit[milp.columns["volume"]][::-1], axis=0)[::-1]
-    trace = EARLY_SPILL_COST * smallest_objective(problem) * np.linspace(2, 1, structure.steps)
-    profit = problem.profit.copy()
-    for r in structure.overflowing:
-        target = structure.system.reservoirs[r].spill_to
-        gain = (0.0 if target is None else worth_from_step_on[:, target]) - worth_from_step_on[:, r]
-        most_from_step_on = np.maximum.accumulate(np.maximum(gain, 0.0)[::-1])[::-1]
-        profit[milp.columns["spill"][:, r]] -= structure.step_hours * most_from_step_on + trace
-    return replace(problem, profit=profit)
-
-
-def with_fractions(milp: WindowMilp, along: Trajectory, last: Solution | None, is_last: bool) -> Solution | None:
+def with_fractions(
+    milp: WindowMilp, along: Trajectory, last: Solution | None, is_last: bool
+) -> Solution | None:
     """The linear relaxation, at the head levels of a trajectory.
 
     With fractions a plant can pump and generate at once, and at negative prices it does. Whole units cannot
     come near that, so the last pass chooses each step's mode.
     """
     problem = with_volumes_free(milp, at_levels_of(milp, milp.problem, along))
-    problem = problem.ignoring(milp.template.rows["on_curve"]).zero_at(milp.columns["past"])
     if is_last and not milp.structure.allows_shortfall:
-        return solve_relaxation(problem, last, milp.columns["generating"])
-    return relaxation_giving_up_least(milp, problem, last)
+        return _dive(milp, problem, last, rounds_counts=False)
+    return relaxation_giving_up_least(milp, _off_curve(milp, problem), last)
 
 
 def with_whole_units(
-    linear: Linearisation, along: Trajectory, is_near: bool, limits: Limits
+    linear: Linearisation, along: Trajectory, near: Solution | None, limits: Limits
 ) -> Solution | None:
-    """If `is_near`, each count is first tried between the floor and the ceiling of the trajectory's."""
+    """`near` is a relaxed solution at nearly the same heads, if there is one."""
     milp = linear.milp
     problem = with_volumes_free(milp, at_levels_of(milp, milp.problem, along))
-    found = None
-    if is_near:
-        floor, ceiling = _nearest_counts(milp, along)
-        near = problem.within(milp.columns["count"], floor, ceiling)
-        found = _solve_near(milp, near, limits)
-    found = found or solve_giving_up_least(milp, problem, milp.solve, limits)
+    found = _solve(milp, problem, near, limits)
     if found is None or not milp.structure.edges:
         return found
     # The volumes of that schedule give levels that it can nearly keep, and now (13) must hold.
     at_its_levels = at_levels_of(milp, milp.problem, linear.trajectory(found.x))
-    return solve_giving_up_least(milp, at_its_levels, milp.solve, limits)
+    found = _solve(milp, at_its_levels, None, limits)
+    if found is None and milp.structure.system.has_continuous_head:
+        return _solve(milp, milp.problem, None, limits)
+    return found
 
 
-def _solve_near(milp: WindowMilp, near: Problem, limits: Limits) -> Solution | None:
-    """Where something must be given up, counts that are held would give up more than need be."""
-    return None if milp.structure.allows_shortfall else milp.solve(near, limits)
+def _solve(milp: WindowMilp, problem: Problem, near: Solution | None, limits: Limits) -> Solution | None:
+    def most_profit(eased: Problem, limits: Limits, start: Solution | None) -> Solution | None:
+        return _solve_near(milp, eased, None, start, limits)
+
+    if not milp.structure.allows_shortfall:
+        return _solve_near(milp, problem, near, None, limits)
+    # The shortfalls are sought among all counts, since counts that are held would give up more than need be.
+    found = least_shortfalls_first(
+        problem, milp.columns["shortfall"], milp.solve, limits, last_solve=most_profit
+    )
+    return found[1] if found else None
 
 
-def _nearest_counts(milp: WindowMilp, along: Trajectory) -> tuple[np.ndarray, np.ndarray]:
-    """A group with head levels is left free, since its counts move to other zones with its level."""
-    has_levels = np.array([len(milp.structure.levels[group]) > 1 for group in milp.structure.group_of_zone])
-    floor = np.where(has_levels, 0.0, np.floor(along.count + WHOLE))
-    ceiling = np.where(has_levels, np.inf, np.ceil(along.count - WHOLE))
-    return floor, ceiling
+def _solve_near(
+    milp: WindowMilp, problem: Problem, near: Solution | None, start: Solution | None, limits: Limits
+) -> Solution | None:
+    """Branch and bound between the floor and the ceiling of each count. A gap of zero frees the counts."""
+    if limits.gap == 0:
+        return milp.solve(problem, limits, start)
+    near = near or _dive(milp, problem, None, rounds_counts=False)
+    if near is None:
+        return start
+    found = milp.solve(_around(milp, problem, [near, start or near]), limits, start)
+    if found and found.objective >= near.objective - FAIR_LOSS * abs(near.objective):
+        return found
+
+    # Whole pumps may not fit where a fraction filled a lake to the brim. A dive finds counts that do.
+    dived = _dive(milp, problem, near, rounds_counts=True)
+    if dived is None:
+        return found
+    choices = _around(milp, problem, [near, dived])
+    if (choices.upper - choices.lower)[milp.columns["count"]].sum() > MOST_OPEN_UNITS:
+        choices = _around(milp, problem, [dived])
+    candidates = [each for each in (found, milp.solve(choices, limits)) if each]
+    return max(candidates, key=lambda each: each.objective) if candidates else milp.solve(problem, limits)
+
+
+def _around(milp: WindowMilp, problem: Problem, solutions: list[Solution]) -> Problem:
+    """With each count between those of some solutions, and no overflow from a lake that has none in them."""
+    counts = np.array([solution.x[milp.columns["count"]] for solution in solutions])
+    floor = np.floor(counts.min(axis=0) + FEASIBILITY)
+    ceiling = np.ceil(counts.max(axis=0) - FEASIBILITY)
+    spills = np.array([solution.x[milp.columns["spill"]] for solution in solutions]).any(axis=(0, 1))
+    return problem.within(milp.columns["count"], floor, ceiling).zero_at(milp.columns["spill"][:, ~spills])
+
+
+def _dive(milp: WindowMilp, problem: Problem, last: Solution | None, rounds_counts: bool) -> Solution | None:
+    switches = np.hstack([milp.columns["generating"], milp.columns["spilling"]])
+    counts = milp.columns["count"] if rounds_counts else milp.columns["count"][:, :0]
+    return dive(_off_curve(milp, problem), last, switches, counts)
+
+
+def _off_curve(milp: WindowMilp, problem: Problem) -> Problem:
+    """Without the rows that keep units to neighbouring breakpoints, which fractions get round anyway."""
+    return problem.ignoring(milp.template.rows["on_curve"]).zero_at(milp.columns["past"])

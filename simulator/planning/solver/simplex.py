@@ -10,64 +10,36 @@ from simulator.planning.solver.problem import Problem
 BasisStatus = highspy.HighsBasisStatus
 
 PLAIN_SIMPLEX: Options = {"presolve": "off", "simplex_dual_edge_weight_strategy": 1}
-"""For a small linear programme, presolve and exact edge weights take longer than the pivots that they save."""
+"""In a small problem, presolve and exact edge weights take longer than the pivots that they save."""
 
 
-def solve_relaxation(
-    problem: Problem, last: Solution | None = None, binaries: np.ndarray | None = None
-) -> Solution | None:
-    """The optimum with fractions allowed; None if there is none. `last` solved a similar problem.
+def solve_relaxation(problem: Problem, last: Solution | None = None) -> Solution | None:
+    """The optimum with fractions allowed; None if there is none. `last` solved a similar problem."""
+    return solved_simplex(problem, last)[1]
 
-    `binaries` are columns that share no row, and that are to be whole all the same. They are rounded by diving,
-    so the solution is then a good one and not the best.
-    """
+
+def solved_simplex(problem: Problem, last: Solution | None) -> "tuple[Simplex | None, Solution | None]":
+    """Also the solver, where it can go on from that optimum."""
     simplified = problem.relaxed().simplified()
     if simplified is None:
-        return None
-    simplex = _Simplex(*simplified, last.basis if last else None)
-    if simplex.solve() == -np.inf:
-        if simplex.highs.getModelStatus() == Status.kInfeasible:
-            return None
-        # Presolve gets past the rare numerical trouble, and copes with a problem that has no open column.
-        linear = wrapper.solve_linear(simplex.problem)
-        return Solution(linear.x, linear.objective, linear.objective) if linear else None
-    relaxed = simplex.solution()
-    if binaries is not None and _dive(simplex, problem, binaries, relaxed.x):
-        return simplex.solution()
-    return relaxed
+        return None, None
+    simplex = Simplex(*simplified, last.basis if last else None)
+    if simplex.solve() > -np.inf:
+        return simplex, simplex.solution()
+    if simplex.highs.getModelStatus() == Status.kInfeasible:
+        return None, None
+    # Presolve gets past the rare numerical trouble, and copes with a problem that has no open column.
+    linear = wrapper.solve_linear(simplex.problem)
+    return None, Solution(linear.x, linear.objective, linear.objective) if linear else None
 
 
-def _dive(simplex: "_Simplex", problem: Problem, binaries: np.ndarray, x: np.ndarray) -> bool:
-    """Take the first binary that no whole value suits, hold it on its better side, and repeat.
-
-    False if there was nothing to do, or if the dive came to a dead end.
-    """
-    is_binary = problem.mask(binaries)
-    their_rows = problem.with_rows(problem.rows_of(is_binary))
-    has_moved = False
-    for _ in range(binaries.size):
-        _, is_fractional = their_rows.completed(is_binary, x)
-        is_fractional &= simplex.is_open
-        if not is_fractional.any():
-            break
-        column = int(is_fractional.argmax())
-        nearer = round(x[column])
-        objective_of_farther = simplex.solve_with(column, 1 - nearer)
-        objective = simplex.solve_with(column, nearer)
-        if objective_of_farther > objective:
-            objective = simplex.solve_with(column, 1 - nearer)
-        if objective == -np.inf:
-            return False
-        x, has_moved = simplex.values(), True
-    return has_moved
-
-
-class _Simplex:
+class Simplex:
     """HiGHS with a simplified problem loaded. `is_kept` marks its rows among those of the whole problem."""
 
     def __init__(self, problem: Problem, is_kept: np.ndarray, basis: Basis | None) -> None:
         self.problem, self.is_kept = problem, is_kept
         self.is_open = problem.lower < problem.upper
+        self.lower, self.upper = problem.lower.copy(), problem.upper.copy()
         self.scale = wrapper.cost_scale(problem)
         self.highs = wrapper.loaded(problem, self.scale, wrapper.OPTIONS | PLAIN_SIMPLEX)
         if basis:
@@ -79,14 +51,14 @@ class _Simplex:
             self.highs.setBasis(start)
 
     def solve(self) -> float:
-        """The scaled objective, or minus infinity without an optimum."""
+        """The objective, or minus infinity without an optimum."""
         wrapper.run_on_own_threads(self.highs)
         is_optimal = self.highs.getModelStatus() == Status.kOptimal
-        return self.highs.getObjectiveValue() if is_optimal else -np.inf
+        return self.highs.getObjectiveValue() / self.scale if is_optimal else -np.inf
 
-    def solve_with(self, column: int, value: float) -> float:
-        self.highs.changeColBounds(int(self.is_open[:column].sum()), value, value)
-        return self.solve()
+    def set_bounds(self, column: int, bounds: tuple[float, float]) -> None:
+        self.lower[column], self.upper[column] = bounds
+        self.highs.changeColBounds(int(self.is_open[:column].sum()), *bounds)
 
     def values(self) -> np.ndarray:
         return wrapper.values_of(self.highs, self.problem)

@@ -1,0 +1,95 @@
+"""Diving: round one fractional column at a time, and solve the linear programme again.
+
+Its effort grows only with the number of fractions, where branch and bound can take a hundred times longer
+on one window than on the next.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from simulator.planning.solver.highs import Solution
+from simulator.planning.solver.problem import FEASIBILITY, Problem
+from simulator.planning.solver.simplex import Simplex, solved_simplex
+
+SMALL_LOSS = 1e-4
+"""Of the objective. Where rounding to the nearer side loses less, the other side is not tried."""
+MOST_DEAD_ENDS = 20
+
+Bounds = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Branch:
+    column: int
+    bounds_before: Bounds
+    other_side: Bounds | None
+    """None once it has been tried."""
+
+
+def dive(
+    problem: Problem, last: Solution | None, switches: np.ndarray, counts: np.ndarray
+) -> Solution | None:
+    """A good solution in which some columns are whole. Failing that the relaxation's, or None if infeasible.
+
+    Both arrays of columns have a line for each step, and the steps are taken in order. `switches` are
+    binaries that share no row. One may stay a fraction where 0 or 1 would do as well.
+    """
+    simplex, relaxed = solved_simplex(problem, last)
+    if simplex is None or relaxed is None:
+        return relaxed
+    is_switch = problem.mask(switches)
+    rows_of_switches = problem.with_rows(problem.rows_of(is_switch))
+    order = np.hstack([switches, counts]).ravel()
+    order = order[simplex.is_open[order]]
+
+    branches: list[Branch] = []
+    x, objective, dead_ends = relaxed.x, relaxed.objective, 0
+    while True:
+        _, suits_no_setting = rows_of_switches.completed(is_switch, x)
+        is_fractional = (np.abs(x - x.round()) > FEASIBILITY) & (suits_no_setting | ~is_switch)
+        if not is_fractional[order].any():
+            return simplex.solution() if branches else relaxed
+        column = int(order[is_fractional[order].argmax()])
+        good_enough = objective - SMALL_LOSS * abs(objective)
+        objective = _round(simplex, branches, column, float(x[column]), good_enough)
+        while objective == -np.inf:
+            dead_ends += 1
+            if dead_ends > MOST_DEAD_ENDS or not _backtrack(simplex, branches):
+                return relaxed
+            objective = simplex.solve()
+        x = simplex.values()
+
+
+def _round(simplex: Simplex, branches: list[Branch], column: int, value: float, good_enough: float) -> float:
+    """Hold a column to its nearer side if that is good enough, else to the better. Returns the objective."""
+    before = (simplex.lower[column], simplex.upper[column])
+    down, up = (before[0], np.floor(value)), (np.ceil(value), before[1])
+    chosen, other = (down, up) if value % 1 < 0.5 else (up, down)
+
+    def solve_within(bounds: Bounds) -> float:
+        simplex.set_bounds(column, bounds)
+        return simplex.solve()
+
+    best = solve_within(chosen)
+    is_other_open = True
+    if best <= good_enough:
+        on_other_side = solve_within(other)
+        is_other_open = min(best, on_other_side) > -np.inf
+        if on_other_side >= best:
+            chosen, other, best = other, chosen, on_other_side
+        else:
+            best = solve_within(chosen)
+    branches.append(Branch(column, before, other if is_other_open else None))
+    return best
+
+
+def _backtrack(simplex: Simplex, branches: list[Branch]) -> bool:
+    """Undo roundings, back to the latest whose other side is untried, and take that side."""
+    while branches:
+        branch = branches.pop()
+        simplex.set_bounds(branch.column, branch.other_side or branch.bounds_before)
+        if branch.other_side:
+            branches.append(Branch(branch.column, branch.bounds_before, None))
+            return True
+    return False
