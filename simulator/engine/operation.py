@@ -1,6 +1,6 @@
 """Carry out one step of a schedule with the actual inflows, curtailing where a limit would break."""
 
-from simulator.engine.output_limits import keep_output_limits, raise_for_demand
+from simulator.engine.output_limits import keep_output_limits, keep_water_for_ramping_down, raise_for_demand
 from simulator.engine.set_points import Operated, SetPoints
 from simulator.hydro.curves import Mode
 from simulator.hydro.state import State
@@ -23,6 +23,7 @@ def operate(system: System, state: State, actual: Conditions, schedule: Schedule
             any(keep(points, r) for r in reservoirs for keep in (_keep_minimum, _keep_floor, _keep_room))
             or any(points.step_down(group) for group in unsettled_groups)
             or keep_output_limits(points)
+            or keep_water_for_ramping_down(points)
             or any(_raise_gate(points, r) for r in reservoirs)
             or any(_hold_back_for(points, r) for r in reservoirs)
         ):

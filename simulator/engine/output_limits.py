@@ -1,5 +1,7 @@
 """The operator's rules for net output: follow the ISO's demand, and keep to the ramp and the grid."""
 
+import math
+
 import numpy as np
 
 from simulator.engine.set_points import ROUNDING_MW, SetPoints
@@ -43,6 +45,46 @@ def keep_output_limits(points: SetPoints) -> bool:
             if points.lower_power(units, float(excess_mw[plant]), float(tolerance_mw[plant])):
                 return True
     return False
+
+
+def keep_water_for_ramping_down(points: SetPoints) -> bool:
+    """If the plan will run out of water or room sooner than the plant can come to rest, save that water now."""
+    system = points.system
+    if not system.has_ramp:
+        return False
+    allowed, net_mw = _allowed_range(points), points.net_mw()
+    step_mw = ramp_step_mw(system, points.actual.step_hours)
+    for plant in np.flatnonzero(np.abs(net_mw) > step_mw).tolist():
+        mode = Mode.GENERATING if net_mw[plant] > 0 else Mode.PUMPING
+        units = points.running_at(plant, mode)
+        steps_to_rest = math.ceil(abs(net_mw[plant]) / step_mw[plant])
+        missing_m3s = _missing_hm3(points, units, mode, steps_to_rest) / points.step_hm3
+        if missing_m3s <= 10 * points.rounding_m3s:
+            continue
+        nearest_zero_mw = allowed.least_mw[plant] if mode == Mode.GENERATING else allowed.most_mw[plant]
+        free_mw = mode * float(net_mw[plant] - nearest_zero_mw)
+        mw_per_m3s = max(points.power_mw[unit] / points.flow_m3s[unit] for unit in units)
+        may_stop = max(points.power_mw[unit] for unit in units) <= free_mw
+        by_mw = min(missing_m3s * mw_per_m3s, free_mw)
+        if by_mw > ROUNDING_MW and points.lower_power(units, by_mw, 0.0 if may_stop else math.inf):
+            return True
+    return False
+
+
+def _missing_hm3(points: SetPoints, units: list[int], mode: Mode, steps_to_rest: int) -> float:
+    """By how much the units' reservoirs would pass a limit, if they stay as far off the plan as they are."""
+    schedule, reservoirs = points.schedule, points.system.reservoirs
+    coming = slice(points.step + 1, points.step + steps_to_rest)
+    is_running = (schedule.mode[coming, units] == mode).any(axis=1)
+    off_plan_hm3 = points.water.volume_hm3 - schedule.volume_hm3[points.step]
+    volume_hm3 = schedule.volume_hm3[coming][is_running] + off_plan_hm3
+    missing_hm3 = [0.0]
+    for group in (points.system.unit_groups[unit] for unit in units):
+        if (source := group.source(mode)) is not None:
+            missing_hm3.extend(reservoirs[source].min_hm3 - volume_hm3[:, source])
+        if mode == Mode.PUMPING:
+            missing_hm3.extend(volume_hm3[:, group.upper] - reservoirs[group.upper].max_hm3)
+    return max(missing_hm3)
 
 
 def _allowed_range(points: SetPoints) -> OutputRange:

@@ -58,11 +58,19 @@ def test_the_ramp_holds_across_midnight_and_a_resume(tmp_path):
 
 
 def test_a_day_leaves_the_water_for_ramping_down():
-    """Of 200 MWh in store, 23:00 at P needs P − 50 before it and as much after midnight."""
+    """Of 185 MWh in store, 23:00 at P takes 40 before it, and leaves P − 50 and a step at minimum load."""
     days = RAMP | {"time.days": 2} | upper(initial_hm3=1.85 * HOUR_HM3) | market(price=hourly(45, {23: 100}))
     run = run_audited(days)
-    assert net(run) == {22: 45, 23: 95, 24: 45}
+    assert net(run) == {22: 40, 23: 77.5, 24: 40}
     assert steps(run.ramp_shortfall) == {}
+
+
+def test_the_operator_eases_off_early_when_the_lake_fills_faster_than_forecast():
+    """The plan's 4 pump-hours fill the lake. Found out only in the last, the ramp would break."""
+    day = water_at(50) | plant(ramp_mw_per_hour=125) | unit(count=2, kind="pump_only")
+    day |= market(price=profile(45, {3: 2, 4: 0, 5: 1})) | upper(max_hm3=18 + 4 * HOUR_HM3)
+    assert net(run_audited(day)) == {3: -125, 4: -250, 5: -125}
+    assert net(run_audited(day | upper(inflow=1, inflow_forecast=told(0)))) == during([3, 4, 5], -125)
 
 
 def test_a_plant_that_starts_out_running_is_at_its_minimum_load():

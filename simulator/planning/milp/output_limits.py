@@ -117,7 +117,8 @@ def water_for_ramping_down(m: Model) -> Rows:
     """A plant that still runs at the window's end needs water and room to come to rest at its ramp.
 
     Over n steps of ramping down, energy = hours · (n · power − ramp a step · n(n + 1)/2). That is convex in
-    the power, so a row for each n bounds it. Power that the inflow sustains need not be ramped down.
+    the power, so a row for each n bounds it. A step at minimum load comes on top, since a unit cannot run on
+    less. Power that the inflow sustains need not be ramped down.
     """
     if not m.has("first_most_mw"):
         return
@@ -132,11 +133,14 @@ def water_for_ramping_down(m: Model) -> Rows:
             if full_mw <= ramp_mw:
                 continue
             step_mw = _step_in_whole_units_mw(groups, mode, ramp_mw)
+            adjustable = [group for group in groups if not _is_fixed(group, mode)]
+            last_step_mw = min((_least_mw(group, mode) for group in adjustable), default=0.0)
             sustained_mw = m.param.sustained_mw[plant] if mode == Mode.GENERATING else 0
             power_mw = mode.value * m.net_power(last, plant) - sustained_mw
             most_steps = math.ceil(full_mw / step_mw) - 1
             for n in np.unique(np.linspace(1, most_steps, MOST_RAMP_DOWN_ROWS).round()).tolist():
-                yield energy_mwh[plant, side] >= m.hours * (n * power_mw - step_mw * n * (n + 1) / 2)
+                steps_mw = n * power_mw - step_mw * n * (n + 1) / 2
+                yield energy_mwh[plant, side] >= m.hours * (steps_mw + last_step_mw)
             # Any one of the plant's reservoirs may have to serve it all.
             water = _most_m3s_per_mw(groups, mode) * energy_mwh[plant, side]
             for source in {group.source(mode) for group in groups}:
@@ -176,8 +180,12 @@ def _most_m3s_per_mw(groups: list[Group], mode: int) -> float:
     return max(np.divide(curve.flow_m3s, curve.power_mw).max() for curve in curves)
 
 
+def _is_fixed(group: Group, mode: int) -> bool:
+    """Whether its units have a single point, as fixed-speed pumps do."""
+    return all(len(curve.power_mw) == 1 for curve in group.all_curves(mode))
+
+
 def _step_in_whole_units_mw(groups: list[Group], mode: int, ramp_mw: float) -> float:
-    """Units with a single point, such as fixed-speed pumps, can use a ramp only in whole multiples of it."""
-    fixed = [group for group in groups if all(len(curve.power_mw) == 1 for curve in group.all_curves(mode))]
-    unit_mw = max((_most_mw(group, mode) for group in fixed), default=math.inf)
+    """Fixed units can use a ramp only in whole multiples of their power."""
+    unit_mw = max((_most_mw(group, mode) for group in groups if _is_fixed(group, mode)), default=math.inf)
     return unit_mw * math.floor(ramp_mw / unit_mw) if unit_mw <= ramp_mw else ramp_mw
