@@ -13,7 +13,7 @@ from simulator.hydro.system import HM3_PER_M3S_HOUR
 from simulator.market.curves.freedom import GENERATING, PUMPING, Freedom, volume_room
 from simulator.market.curves.tree import Tree
 from simulator.planning.schedule import Schedule
-from simulator.planning.solver.highs import solve_relaxation
+from simulator.planning.solver.simplex import solve_relaxation
 from simulator.planning.window import Window
 from simulator.scenario.conditions import MW_PER_GW
 from simulator.valuation.linear_programme import LinearProgramme
