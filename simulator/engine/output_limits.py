@@ -48,7 +48,7 @@ def keep_output_limits(points: SetPoints) -> bool:
 
 
 def keep_water_for_ramping_down(points: SetPoints) -> bool:
-    """If the plan will run out of water or room sooner than the plant can come to rest, save that water now."""
+    """If water or room will run out sooner than the plant can come to rest, save that water now."""
     system = points.system
     if not system.has_ramp:
         return False
