@@ -43,3 +43,12 @@ def test_windows_does_not_expand_a_star_to_file_names(cli, monkeypatch, tmp_path
     (tmp_path / "q.csv").write_text("date,q\n2024-01-01,5\n")
     monkeypatch.setattr(typer.core, "os", SimpleNamespace(**vars(os) | {"name": "nt"}), raising=False)
     assert 'no column "*"' in cli("series", "q.csv", "--column", "*").err
+
+
+@on_linux
+def test_data_in_a_folder_with_a_latin_1_name_is_refused_with_the_cause(cli, tmp_path):
+    folder = tmp_path / os.fsdecode(b"caf\xe9")
+    folder.mkdir()
+    (folder / "s.toml").write_text(f"extends = '{TINY}'\nreservoirs.upper.inflow = {{ file = 'q.csv' }}")
+    result = cli("check", folder / "s.toml")
+    assert result.status == 2 and "not UTF-8" in result.err

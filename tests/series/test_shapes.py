@@ -316,3 +316,13 @@ def test_zrxp_with_several_stations(read):
     with pytest.raises(InputError, match='where to choose a "station": "One", "Two"'):
         read(text)
     assert read(text, where={"station": "Two"}).values[0] == 7.5
+
+
+def test_one_hour_of_those_across_is_not_a_column(read):
+    with pytest.raises(InputError, match='no column "HE 3"'):
+        read(miso(DAY, np.arange(24)), column="HE 3")
+
+
+def test_record_types_under_a_title(read):
+    text = "Downloaded by hand\n" + aemo(steps_of("UTC", "2021-05-01", 30), range(48))
+    assert read(text, column="RRP").values.tolist() == list(range(48))

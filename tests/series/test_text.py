@@ -196,6 +196,14 @@ def test_refusals(read, text, options, message):
         ("Cena [zł/MWh]", "zł/MWh"),
         ("PRICE_[(EUR/MW)/h]", "EUR/MWh"),
         ("PRICE_[EUR/MW]", "EUR/MW"),
+        ("EUR per MW per hour", "EUR/MWh"),
+        ("Price/kWh", "/kWh"),
+        ("Energy / MWh", "MWh"),
+        ("Battery 100 MWh [MW]", "MW"),
+        ("unit_c_mwh", "MWh"),
+        ("load_kw", "kW"),
+        ("KW Kaprun", None),
+        ("p_mw", None),
         ("MW", None),
         ("Germany/Luxembourg", None),
         ("Price (DE/AT)", None),
@@ -217,3 +225,25 @@ def test_files_in_different_units_are_refused(read):
 
 def test_a_dated_title_over_years_months_and_days_loses_no_row(read):
     assert read("Exported,2024-04-01\nyear,month,day,q\n2024,1,1,5\n2024,1,2,6").values.tolist() == [5, 6]
+
+
+@pytest.mark.parametrize(
+    ("title", "unit"),
+    [
+        ("Prices in ct/kWh", "ct/kWh"),
+        ("Flow (l/s)", "l/s"),
+        ("Capacity (hm3),300", None),
+        ("Lake (300 hm3)", None),
+    ],
+)
+def test_unit_in_a_title(read, title, unit):
+    assert read(f"{title}\n{PLAIN}").unit == unit
+
+
+def test_unit_in_the_cell_that_where_chose(read):
+    text = "day,what,value\n2024-01-01,Price (ct/kWh),5\n2024-01-01,Load (MW),7"
+    assert read(text, where={"what": "Price (ct/kWh)"}).unit == "ct/kWh"
+
+
+def test_labels_that_look_like_record_types(read):
+    assert read("unit,day,q\nH,2024-01-01,1\nD,2024-01-01,2", where={"unit": "D"}).values.tolist() == [2]

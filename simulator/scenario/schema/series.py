@@ -1,5 +1,6 @@
 """The forms of a quantity that varies in time."""
 
+import re
 from datetime import date
 from typing import Annotated, Any, ClassVar
 
@@ -76,6 +77,9 @@ class Series(Table, FileOptions):
         paths = file if isinstance(file, list | tuple) else [file]
         if file is not None and not (paths and all(isinstance(path, str) and path for path in paths)):
             raise ValueError('give a path in quotes, as in "data.csv", or a list of them')
+        # A result holds its scenario as UTF-8.
+        if file is not None and any(re.search("[\ud800-\udfff]", path) for path in paths):
+            raise ValueError("its path has a name that is not UTF-8; rename that folder or file")
         return file
 
     @field_validator("times", mode="before")

@@ -26,8 +26,8 @@ _SPELLINGS = {
     "mm/day": rf"mm(?:{_PER}| ){_DAY}(?:-1)?",
     "in/day": rf"(?:in|inch|inches){_PER}{_DAY}",
     "MW": rf"mwh{_PER}{_HOUR}",
-    "kW": rf"kwh{_PER}{_HOUR}|kw",
-    "GW": rf"gwh{_PER}{_HOUR}|gw",
+    "kW": rf"kwh{_PER}{_HOUR}|kw$",
+    "GW": rf"gwh{_PER}{_HOUR}|gw$",
     "MWh": "mwhr?",
     "kWh": "kwh",
     "GWh": "gwh",
@@ -36,8 +36,17 @@ _SPELLINGS = {
     "m3": _CUBIC_METRE,
     "acre-ft": _ACRE_FOOT,
 }
-# Alone in a name these may be anything: CAISO calls its prices MW, and mm is also a month.
-_ONLY_IN_BRACKETS = {"MW": "mw", "Wh": "wh", "hm3": "gl", "ML": "ml", "mm": "mm", "in": "in|inch|inches"}
+# Alone in a name these may be anything: CAISO calls its prices MW, KW is a Kraftwerk, and mm a month.
+_ONLY_IN_BRACKETS = {
+    "MW": "mw",
+    "kW": "kw",
+    "GW": "gw",
+    "Wh": "wh",
+    "hm3": "gl",
+    "ML": "ml",
+    "mm": "mm",
+    "in": "in|inch|inches",
+}
 _TIME_UNIT = rf"{_SECOND}|{_HOUR}|{_DAY}|min|week|month|mes|monat|year|yr|a"
 _UNKNOWN_RATE = rf"[a-z]+\^?\d?/(?:{_TIME_UNIT}|km\^?2|therm|mmbtu|gj)(?:/km\^?2)?|gpm|mgd|taf|kaf|km\^?3|mu"
 
@@ -46,13 +55,17 @@ _CURRENCIES = (
 )
 _CURRENCY_WORDS = {"€": "EUR", "euro": "EUR", "euros": "EUR", "£": "GBP", "円": "JPY", "yen": "JPY"}
 _CENTS = r"(?:€|eur|euro|us|\$)? ?(?:ct|cts|cents?|¢)(?: ?(?:€|eur))?|c ?(?:€|eur|\$)|pence|ore|rappen"
-_MONEY = rf"{_CENTS}|{'|'.join(HUNDREDTHS)}|{_CURRENCIES}|euros?|yen|[a-z]{{0,2}}\$|[€£¥円元₹]"
-_ENERGY = r"(?P<prefix>[kmg])w(?P<hour>hr?|\)? ?/ ?h| ?-?h)?"
+_NAMED_MONEY = rf"{_CENTS}|{_CURRENCIES}|euros?|yen|[a-z]{{0,2}}\$|[€£¥円元₹]"
+_ENERGY = rf"(?P<prefix>[kmg])w(?P<hour>hr?|\)?{_PER}{_HOUR}|[ *·-]h)?(?![a-z/])"
 _PRICE_WORD = r"price|preis|precio|prix|prezzo|preço|pris|cena|cost|tarif|lmp|lbmp"
 _SHARED = "(?<![a-z0-9])(?:{})(?![a-z0-9/])"
 _PRICES = (
-    re.compile(rf"(?:(?<![a-z])|(?![a-z]))(?P<money>{_MONEY})\.?(?:{_PER}| )?{_ENERGY}(?![a-z/])"),
-    re.compile(rf"(?P<money>[^\W\d]*)\.? ?(?:/|\bper) ?{_ENERGY}(?![a-z/])"),
+    re.compile(rf"(?:(?<![a-z])|(?![a-z]))(?P<money>{_NAMED_MONEY})\.?(?:{_PER}| )?{_ENERGY}"),
+    # Letters such as p and c are money only over kWh: p_mw is a power.
+    re.compile(rf"(?<![a-z])(?P<money>{'|'.join(HUNDREDTHS)})\.?(?:{_PER}| )(?=kwh){_ENERGY}"),
+    # Any short sign may be a currency, but "Energy / MWh" is a quantity and its unit.
+    re.compile(rf"(?<!\w)(?P<money>[^\W\d]{{2,3}}|(?<=[\[(]))\.?/{_ENERGY}"),
+    re.compile(rf"(?P<money>)\bper {_ENERGY}"),
 )
 _PRICE_BY_NAME = re.compile(
     rf"(?:{_PRICE_WORD}).*?(?<![a-z])(?P<money>)(?P<prefix>[kmg])w(?P<hour>h)(?![a-z])"
@@ -68,8 +81,16 @@ _USGS_DISCHARGE = re.compile(r"\d 00060( \d{5})?( |$)")
 def units_in(heading: str, unit_cell: str = "") -> list[str]:
     """The units that a heading names. `unit_cell` is text that is known to hold a unit, if anything."""
     text = plain(f"{heading} [{unit_cell}]" if unit_cell else heading)[:400].replace("_", " ")
+    text = re.sub(r"\b([kmg]) wh\b", r"\1wh", text)
     if _USGS_DISCHARGE.search(text):
         return ["cfs"]
+    found = _units_in(text)
+    # In "Battery 100 MWh [MW]", the brackets hold the unit.
+    in_brackets = _units_in(" ".join(re.findall(r"[\[(][^\[\]()]*[\])]", text)))
+    return in_brackets if len(found) > 1 and in_brackets else found
+
+
+def _units_in(text: str) -> list[str]:
     for pattern in (*_PRICES, _PRICE_BY_NAME):
         if prices := [_price_name(found) for found in pattern.finditer(text)]:
             return list(dict.fromkeys(prices))
@@ -97,7 +118,7 @@ def _price_name(found: re.Match[str]) -> str:
     elif re.fullmatch(_CURRENCIES, written):
         money = written.upper()
     else:
-        money = "" if re.match(_PRICE_WORD, written) else _CURRENCY_WORDS.get(written, written)
+        money = _CURRENCY_WORDS.get(written, written)
     prefix = {"k": "k", "m": "M", "g": "G"}[found["prefix"]]
     multiple = _multiple(found.string[: found.start()])
     return f"{multiple}{money}/{prefix}W{'h' if found['hour'] else ''}"

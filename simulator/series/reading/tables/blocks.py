@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from simulator.series.reading.cells.data_rows import is_comment
+from simulator.series.reading.cells.data_rows import HEAD_ROWS, is_comment
 from simulator.series.reading.cells.rows import Cells, column_of, trimmed_rows
 from simulator.series.reading.spelling.numerals import is_number
 from simulator.series.reading.spelling.stamps import is_stamp
@@ -33,16 +33,21 @@ class Block(NamedTuple):
     rows: np.ndarray
 
 
-def has_record_types(firsts: pa.Array) -> bool:
+def _has_record_types(firsts: pa.Array) -> bool:
     """Whether rows open with a letter for comment, header, data or trailer, as AEMO's and ISO-NE's do."""
-    if not matches(firsts[:50], "[CIHDT]?").all():
+    top = firsts[:HEAD_ROWS]
+    is_header, is_data = matches(top, "[IH]"), matches(top, "D")
+    if not is_header.any() or not is_data.any():
         return False
-    letters = set(firsts.unique().to_pylist())
-    return "D" in letters and bool(letters & {"I", "H"}) and bool(matches(firsts[:1], "[CIH]").all())
+    first_header = int(np.argmax(is_header))
+    is_typed = matches(top[first_header:], "[CIHDT]?")
+    return bool(first_header < np.argmax(is_data) and is_typed[:-2].all())
 
 
 def typed_blocks(cells: Cells, firsts: pa.Array) -> list[Block]:
     """Each header row with the data rows under it. A second header row gives units."""
+    if not _has_record_types(firsts):
+        return []
     is_header = matches(firsts, "[IH]")
     # A row of no known type stays, to be judged like any other.
     is_data = ~is_header & ~matches(firsts, "[CT]")
@@ -51,6 +56,9 @@ def typed_blocks(cells: Cells, firsts: pa.Array) -> list[Block]:
     blocks = []
     for header, stop in zip(headers, [*headers[1:], len(firsts)], strict=True):
         names, *below = trimmed_rows(cells.rows[header : header + 2])
+        if any(map(is_stamp, names)):
+            # The letters are the table's own labels, of nodes or units.
+            return []
         is_aemo = names[0] == "I" and len(names) > 3 and names[3].isdigit()
         leading = _AEMO_LEADING_NAMES if is_aemo else ["record"]
         units = below[0] if below and names[0] == below[0][0] == "H" else []

@@ -11,6 +11,7 @@ _UNIT_KEY = re.compile(
     r"\b(?:units?(?: of measure)?|(?:ma(?:ß|ss))?einheit|unidad(?:es)?|unité|enhet) ?[:=] ?(.+)", re.I
 )
 _UNIT_PHRASE = re.compile(r"[(\[][^()\[\]]{1,30}[)\]]|\b(?:in|en|em) \S{1,20}", re.I)
+_FIGURE = re.compile(r"[)\]] ?[:=] ?-?\d|[(\[](?!10+ )\d|\bin \w+ ?[:=] ?\d")
 _MISSING_KEY = re.compile(
     r"\b(?:missing|no ?data|fehlwert|invalid)\b[a-z _]{0,40}[:=]? ?(-\d+(?:\.\d+)?)", re.I
 )
@@ -53,7 +54,9 @@ def _as_line(row: list[str]) -> str:
 def _unit(titles: list[str]) -> str | None:
     """That of a key such as "Unit", or else the only one that a title gives in brackets or after "in"."""
     keyed = [unit for title in titles if (key := _UNIT_KEY.search(title)) for unit in units_in("", key[1])]
-    phrases = [phrase for title in titles for phrase in _UNIT_PHRASE.findall(title)]
+    # "Capacity (hm3): 300" and "Lake (300 hm3)" are facts about the site.
+    captions = [title for title in titles if not _FIGURE.search(title)]
+    phrases = [phrase for title in captions for phrase in _UNIT_PHRASE.findall(title)]
     units = set(keyed or [unit for phrase in phrases for unit in units_in(phrase)])
     return units.pop() if len(units) == 1 else None
 

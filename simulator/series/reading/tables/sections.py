@@ -30,9 +30,9 @@ def tables_in(cells: Cells, options: FileOptions) -> list[TextTable]:
     if cells.headed:
         return _typed_table(cells, options)
     top = trimmed_rows(cells.rows[: min(int(np.argmax(is_data)), _MAX_COMMENT_ROWS) + HEAD_ROWS])
-    if blocks.has_record_types(firsts):
+    if typed := blocks.typed_blocks(cells, firsts):
         titles = [row[1:] for row in top if row[0] == "C"]
-        return [_table(cells, block, titles) for block in blocks.typed_blocks(cells, firsts)]
+        return [_table(cells, block, titles) for block in typed]
     return _wide_table(cells, top, is_data, options) or _long_tables(cells, firsts, top, is_data, options)
 
 

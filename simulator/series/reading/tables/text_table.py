@@ -124,7 +124,7 @@ def unique_names(names: list[str]) -> tuple[str, ...]:
 
 
 def _bare(name: str) -> str:
-    return squeezed(re.split(r"[\[(]| #\d+$", name, maxsplit=1)[0])
+    return squeezed(re.split(r"[\[(]| #\d+$", plain(name), maxsplit=1)[0])
 
 
 def name_files(labels: Iterable[str]) -> str:

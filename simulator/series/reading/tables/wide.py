@@ -25,7 +25,10 @@ _MIDNIGHT = re.compile(r"0?0:00(:00)?")
 
 def is_wide(table: TextTable, day: DayColumns, column: str | None) -> bool:
     """False if the numbered columns are something else, such as the members of an ensemble."""
-    names_own_column = column is not None and any(index >= day.columns.start for index in table.find(column))
+    named = [] if column is None else table.find(column)
+    # "HE 3" is no series of its own: its value would last all day.
+    is_hour = [index in day.columns and not table.form.names[index].isdigit() for index in named]
+    names_own_column = any(index >= day.columns.start for index in named) and not any(is_hour)
     leading_cells = [cell for index in range(day.columns.start) for cell in table.samples[index]]
     return not names_own_column and not any(map(_TIME_OF_DAY.search, leading_cells))
 

@@ -15,7 +15,7 @@ from simulator.series.reading.spelling.texts import TEXT, matches
 from simulator.series.reading.tables.text_table import TextTable
 
 _MISSING = (
-    r"[-–—.*?]*|n/?a|n/e|n\.a\.?|n/?d|s/d|k\.a\.?|nan|<na>|null|none|missing|no data|lücke"
+    r"[-–—.*?]*|n/?a|n/e|n\.a\.?|n/?d|s/d|k\.a\.?|nan|<na>|null|none|missing|no data|l(ü|u\x{308})cke"
     r"|#n/?[av]|#(value|div/0|ref|num)!"
     # The reasons that USGS gives in place of a discharge.
     r"|ice|eqp|ssn|bkw|dis|rat|mnt|fld|pr|tst|pmp"
