@@ -14,6 +14,7 @@ from typing import Any
 
 import netCDF4
 import xarray as xr
+from xarray.backends.netCDF4_ import NETCDF4_PYTHON_LOCK, NetCDF4DataStore
 
 from simulator.errors import InputError, RunError
 from simulator.paths import netcdf_source, netcdf_target
@@ -139,10 +140,19 @@ def write_result(dataset: xr.Dataset, path: Path) -> Path:
     for name in dataset.coords:
         encoding[str(name)]["_FillValue"] = None
     with _uninterrupted(), _without_chunk_cache(), replacing(path) as draft, netcdf_target(draft) as target:
-        dataset.drop_encoding().to_netcdf(target, engine="netcdf4", encoding=encoding)
+        _write_netcdf(dataset.drop_encoding(), target, encoding)
     if is_complete:
         _remove_superseded(path.with_suffix(".partial.nc"), dataset)
     return path
+
+
+def _write_netcdf(dataset: xr.Dataset, path: Path, encoding: dict[str, dict[str, object]]) -> None:
+    """As `to_netcdf`, which would import Dask's cluster only to choose a lock."""
+    store = NetCDF4DataStore.open(str(path), mode="w", lock=NETCDF4_PYTHON_LOCK)
+    try:
+        dataset.dump_to_store(store, encoding=encoding)
+    finally:
+        store.close()
 
 
 def _remove_superseded(partial: Path, complete: xr.Dataset) -> None:

@@ -1,6 +1,5 @@
 """Read one TOML file, however an editor saved it."""
 
-import codecs
 import re
 import tomllib
 from pathlib import Path
@@ -8,6 +7,7 @@ from typing import Any
 
 from simulator import limits
 from simulator.errors import InputError
+from simulator.series.reading.cells.encoding import to_text
 
 
 def read_toml(path: Path) -> tuple[dict[str, Any], tuple[str, ...]]:
@@ -24,10 +24,22 @@ def read_toml(path: Path) -> tuple[dict[str, Any], tuple[str, ...]]:
             f"{path}: is over the {limits.SCENARIO_BYTES / 1e6:g} MB limit for a scenario. "
             'Keep long series in a data file: { file = "..." }.'
         )
-    text, is_guessed = _decode(raw)
-    tables = _parse(path, re.sub(r"\r+\n?", "\n", text).rstrip("\x1a"))
-    doubt = f"{path.name} is not UTF-8 and was read as Windows-1252. If names look wrong, save it as UTF-8."
-    return tables, (doubt,) if is_guessed and not str(tables).isascii() else ()
+    try:
+        text, guess = to_text(raw)
+    except UnicodeError:
+        raise _not_text(path) from None
+    tables = _parse(path, re.sub(r"\r+\n?", "\n", text).lstrip("\ufeff").rstrip("\x1a"))
+    # Keys and numbers are ASCII, so a wrong code page could only garble a name.
+    if guess is None or str(tables).isascii():
+        return tables, ()
+    code_page = "Windows-1252" if guess == "cp1252" else guess
+    return tables, (
+        f"{path.name} is not UTF-8 and was read as {code_page}. If names look wrong, save it as UTF-8.",
+    )
+
+
+def _not_text(path: Path) -> InputError:
+    return InputError(f"{path}: is not a text file. Give a scenario in TOML; `pshp new DIR` writes one.")
 
 
 def _parse(path: Path, text: str) -> dict[str, Any]:
@@ -35,26 +47,11 @@ def _parse(path: Path, text: str) -> dict[str, Any]:
     if re.search(r"(?:\.[^.,\n]{1,200}+){200}", text):
         raise InputError(f"{path}: holds a key nested far over the limit of {limits.KEY_DEPTH}. Remove it.")
     if "\0" in text:
-        raise InputError(f"{path}: is not a text file. Give a scenario in TOML; `pshp new DIR` writes one.")
+        raise _not_text(path)
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: is not valid TOML: {error}. {_remedy(text, str(error))}") from None
-
-
-def _decode(raw: bytes) -> tuple[str, bool]:
-    """The text, and whether its code page is a guess."""
-    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return raw.decode("utf-32", "replace"), False
-    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return raw.decode("utf-16", "replace"), False
-    if b"\0" in raw[:2]:
-        return raw.decode("utf-16-be" if raw[0] == 0 else "utf-16-le", "replace"), False
-    try:
-        return raw.decode("utf-8").lstrip("\ufeff"), False
-    except UnicodeDecodeError:
-        # Notepad's "ANSI". Keys and numbers are ASCII, so a wrong code page could only garble a name.
-        return raw.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace"), True
 
 
 def _remedy(text: str, error: str) -> str:

@@ -2,6 +2,7 @@
 
 import errno
 import os
+import subprocess
 import sys
 from types import SimpleNamespace
 
@@ -52,3 +53,15 @@ def test_data_in_a_folder_with_a_latin_1_name_is_refused_with_the_cause(cli, tmp
     (folder / "s.toml").write_text(f"extends = '{TINY}'\nreservoirs.upper.inflow = {{ file = 'q.csv' }}")
     result = cli("check", folder / "s.toml")
     assert result.status == 2 and "not UTF-8" in result.err
+
+
+@pytest.mark.slow
+def test_a_run_imports_nothing_that_only_other_commands_need(tmp_path):
+    code = (
+        "import atexit, sys; from simulator.cli.main import main;"
+        "atexit.register(lambda: print(*sys.modules)); main()"
+    )
+    command = [sys.executable, "-c", code, "run", TINY, "--days", "1", "-o", tmp_path / "run.nc"]
+    imported = set(subprocess.check_output(command, text=True).split())
+    assert "xarray" in imported
+    assert not imported & {"distributed", "plotly", "openpyxl", "xlrd", "chardet"}

@@ -92,13 +92,13 @@ def test_a_full_disk_harms_nothing(run, output, size_bytes):
 
 
 def test_ctrl_c_waits_until_the_file_is_whole(result, output, monkeypatch):
-    write = xr.Dataset.to_netcdf
+    write = xr.Dataset.dump_to_store
 
     def interrupted(*arguments, **options):
         signal.raise_signal(signal.SIGINT)
         write(*arguments, **options)
 
-    monkeypatch.setattr(xr.Dataset, "to_netcdf", interrupted)
+    monkeypatch.setattr(xr.Dataset, "dump_to_store", interrupted)
     # A shell starts a background job with Ctrl-C ignored.
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:

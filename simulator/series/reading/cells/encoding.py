@@ -25,26 +25,37 @@ _OTHER_SCRIPT = re.compile(rb"[\x80-\xff]{4}|([\x81-\x9f].){3}")
 _SAMPLE_BYTES = 200_000
 
 
-def decode(
-    label: str, data: bytes, encoding: str | None, names: Sequence[str]
-) -> tuple[str, tuple[str, ...]]:
-    """The text with plain line ends, and a note if its code page is a guess. `names` should occur in it."""
-    encoding = next(
-        (name for mark, name in _MARKS if data.startswith(mark)), encoding or _unmarked_utf16(data)
-    )
-    notes: tuple[str, ...] = ()
+def to_text(data: bytes, encoding: str | None = None, names: Sequence[str] = ()) -> tuple[str, str | None]:
+    """The text, and its code page if that is a guess. `names` should occur in it.
+
+    Raises UnicodeError if the bytes do not fit the encoding that is given, or that they are marked with.
+    """
+    marked = (name for mark, name in _MARKS if data.startswith(mark))
+    encoding = next(marked, encoding or _unmarked_utf16(data))
     try:
         text = data.decode(encoding or "utf-8")
         text.encode()  # Some codecs let half a surrogate pair through.
     except UnicodeError:
         if encoding not in (None, "utf-8"):
-            raise InputError(
-                f"{label}: is not valid {encoding} text. Check encoding, or save it as UTF-8."
-            ) from None
+            raise
         # Digits are the same in every code page, so a wrong guess can garble names but never numbers.
         guess = _WESTERN if encoding else _code_page(data, names)
-        text = _legacy_text(data, guess)
-        notes = (f"encoding: not Unicode, read as {guess} (set encoding if names look wrong)",)
+        return _legacy_text(data, guess), guess
+    return text, None
+
+
+def decode(
+    label: str, data: bytes, encoding: str | None, names: Sequence[str]
+) -> tuple[str, tuple[str, ...]]:
+    """A data file's text with plain line ends, and a note if its code page is a guess."""
+    try:
+        text, guess = to_text(data, encoding, names)
+    except UnicodeError as error:
+        tried = encoding or getattr(error, "encoding", "Unicode")
+        raise InputError(
+            f"{label}: is not valid {tried} text. Check encoding, or save it as UTF-8."
+        ) from None
+    notes = (f"encoding: not Unicode, read as {guess} (set encoding if names look wrong)",) if guess else ()
     text = text.replace("\ufeff", "").rstrip("\x00\x1a")
     if text.count("\x00") > 1 + text.count("\n") or _CONTROLS.search(text, 0, 2000):
         raise InputError(f"{label}: is not a text table. Export it as CSV, xlsx, JSON, Parquet or NetCDF.")
