@@ -25,5 +25,8 @@ def water_value_sections(result: xr.Dataset) -> Iterator[Section]:
             hovertemplate="%{x|%Y-%m-%d}, %{y:.0f}% full: %{z:,.0f}<extra></extra>",
         )
         options[name] = [Chart(figure.update_yaxes(range=[0, 100]), name, is_narrow=True)]
-    text = "The computed worth of one more hm³ in a reservoir, while the one paired with it is half full."
+    text = (
+        "The computed worth of one more hm³ in a reservoir, at the opening price level, while the one paired "
+        "with it is half full."
+    )
     yield Section("Water values", text, [Choice("Reservoir", options)])

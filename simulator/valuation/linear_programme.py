@@ -33,6 +33,21 @@ class LinearProgramme:
         """Add amount × column to the profit."""
         self._earnings.append([part.ravel() for part in np.broadcast_arrays(columns, amount)])
 
+    def convex_power(
+        self, rows: np.ndarray, most: float, exponent: int, tangents: int
+    ) -> tuple[np.ndarray, ...]:
+        """Take x from each row, where |x| ≤ most. Returns columns and their factors, by row and segment.
+
+        Their least sum is just below |x| ** exponent: it is the highest of that function's tangents.
+        """
+        touching = np.linspace(0, most, tangents + 1)
+        slopes = exponent * touching ** (exponent - 1)
+        crossings = (exponent - 1) * np.diff(touching**exponent) / np.diff(slopes)
+        lengths = np.diff(np.r_[0.0, crossings, most])
+        segments = self.columns(np.zeros((len(rows), 1)), np.tile(lengths, 2))
+        self.add(rows[:, None], segments, np.repeat([-1.0, 1.0], len(lengths)))
+        return segments, np.tile(slopes, 2)
+
     def copy(self) -> "LinearProgramme":
         """What is added to the copy leaves this one as it is."""
         blocks = {name: list(value) for name, value in vars(self).items() if isinstance(value, list)}

@@ -59,8 +59,7 @@ def study_with(settings):
 
 def bound_of(settings, storage_price):
     study = study_with(settings)
-    horizon = Horizon(study.system, study.actual[study.calendar.study], ShortfallLimits.uniform(study.system))
-    return upper_bound(horizon, storage_price)
+    return upper_bound(Horizon.of(study, ShortfallLimits.uniform(study.system)), storage_price)
 
 
 def test_on_one_level_the_bound_is_the_optimum():
@@ -79,6 +78,32 @@ def test_the_bound_does_not_pump_at_a_low_head_and_generate_at_a_high_one():
         "reservoirs.upper.initial_hm3": 24,
     }
     assert 0 <= bound_of(settings, 50) < 0.2 * 36 * 10 * 50
+
+
+@pytest.mark.parametrize(
+    ("settings", "per_two_hours"),
+    [
+        # 100 MW move the price by 10. Pumping more than that does not pay, so 20 MWh come from the store.
+        ({"market.price_impact_per_gw": 100}, 100 * 90 - 100 * 30 - 20 * 50),
+        ({"plants.plant.max_generation_mw": 50, "plants.plant.max_pumping_mw": 62.5}, 50 * 100 - 62.5 * 20),
+        # One stop of the pump in the twelve pairs of hours.
+        ({f"{UNIT}.stop_cost": 1200}, 7500 - 100),
+        # The pump buys 10 MW intraday, 3 cheaper. The turbine has already sold all that it may.
+        (
+            {
+                "market.intraday": {
+                    "price": profile(16, dict.fromkeys(range(12, 24), 96)),
+                    "max_mw": 10,
+                    "spread_per_mwh": 1,
+                }
+            },
+            7500 + 30,
+        ),
+    ],
+)
+def test_the_bound_knows_the_markets_and_the_plants_limits(settings, per_two_hours):
+    bound = bound_of({"market.price": TWO_PRICES} | settings, 50)
+    assert 12 * per_two_hours <= bound + 0.01 < 12 * per_two_hours * 1.0025
 
 
 @pytest.mark.parametrize("feature", FEATURES)

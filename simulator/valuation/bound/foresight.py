@@ -20,7 +20,10 @@ CLOSE_ENOUGH = 0.003
 
 
 def upper_bound(horizon: Horizon, storage_price: float) -> float:
-    """No run that keeps within the shortfall limits has a higher adjusted profit, imbalance aside."""
+    """No run that keeps the shortfall limits and delivers what it sold has a higher adjusted profit."""
+    if horizon.actual.price_impact_per_gw:
+        # Each basin's sales lower the price of the others'.
+        return _lagrangian_bound(horizon, storage_price)
     parts = [horizon.within(basin) for basin in basins(horizon.system) if basin.groups]
     return sum(_lagrangian_bound(part, storage_price) for part in parts)
 
@@ -90,7 +93,7 @@ def break_even_price(study: Study) -> float:
     least_change_mwh = -hair_mwh if spare_mwh > hair_mwh else hair_mwh
     # As in a run, obligations are given up only where they cannot be met, and withdrawals last.
     for obligations, withdrawals in ((0.0, 0.0), (np.inf, 0.0), (np.inf, np.inf)):
-        v = relaxation(Horizon(system, actual, ShortfallLimits.uniform(system, obligations, withdrawals)))
+        v = relaxation(Horizon.of(study, ShortfallLimits.uniform(system, obligations, withdrawals)))
         kept = v.lp.rows(least_change_mwh, np.inf)
         v.lp.add(kept, v.closing, HM3_PER_M3S_HOUR * mwh_per_hm3)
         bought_mwh = v.lp.columns(0.0, np.inf)

@@ -6,12 +6,17 @@ from functools import cached_property
 import numpy as np
 
 from simulator.hydro.basins import Basin
-from simulator.hydro.curves import RUNNING_MODES
+from simulator.hydro.curves import RUNNING_MODES, Mode
 from simulator.hydro.system import HM3_PER_M3S_HOUR, Group, System
 from simulator.hydro.volume_bounds import FlowLimits, VolumeBounds, volume_bounds
 from simulator.scenario.conditions import Conditions
+from simulator.scenario.schema.market import Intraday
+from simulator.scenario.study import Study
+from simulator.valuation.hull import most_power_mw
 
-_BY_PLANT = ("demand_mw",)
+_BY_PLANT = ("demand_mw", "ramp_mw")
+SPARE_SHARE = 1e-3
+"""Added to a greatest power or flow that was found from samples of the head."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +29,8 @@ class ShortfallLimits:
     """By reservoir, like the next two."""
     seasonal_hm3: np.ndarray
     withdrawal_m3s: np.ndarray
+    ramp_mw: np.ndarray
+    """By plant: changes of net output beyond its ramp."""
 
     @classmethod
     def uniform(cls, system: System, obligations: float = 0.0, withdrawals: float = 0.0) -> "ShortfallLimits":
@@ -34,6 +41,7 @@ class ShortfallLimits:
             required_m3s=obligations * reservoirs,
             seasonal_hm3=obligations * reservoirs,
             withdrawal_m3s=withdrawals * reservoirs,
+            ramp_mw=obligations * plants,
         )
 
     def within(self, basin: Basin) -> "ShortfallLimits":
@@ -50,6 +58,12 @@ class Horizon:
     system: System
     actual: Conditions
     limits: ShortfallLimits
+    intraday: Intraday | None = None
+
+    @classmethod
+    def of(cls, study: Study, limits: ShortfallLimits) -> "Horizon":
+        actual = study.actual[study.calendar.study].with_losses_as_evaporation()
+        return cls(study.system, actual, limits, study.scenario.market.intraday)
 
     @property
     def steps(self) -> int:
@@ -60,7 +74,7 @@ class Horizon:
         return self.actual.step_hours
 
     def within(self, basin: Basin) -> "Horizon":
-        return Horizon(basin.system, self.actual.within(basin), self.limits.within(basin))
+        return Horizon(basin.system, self.actual.within(basin), self.limits.within(basin), self.intraday)
 
     @cached_property
     def opening_hm3(self) -> np.ndarray:
@@ -93,6 +107,22 @@ class Horizon:
     @cached_property
     def highest_hm3(self) -> np.ndarray:
         return self.opening_hm3 + HM3_PER_M3S_HOUR * self.bounds.highest
+
+    @cached_property
+    def output_range_mw(self) -> np.ndarray:
+        """By plant: the net output with all pumps running, and with all turbines."""
+        range_mw = np.zeros((2, len(self.system.plants)))
+        for group in self.system.groups:
+            for end, mode in enumerate((Mode.PUMPING, Mode.GENERATING)):
+                range_mw[end, group.plant] += mode * len(group.units) * most_power_mw(group, mode)
+        return (1 + SPARE_SHARE) * range_mw
+
+    @property
+    def most_trade_mw(self) -> float:
+        """What one plant may buy or sell intraday for a step."""
+        if self.intraday is None:
+            return 0.0
+        return np.inf if self.intraday.max_mw is None else self.intraday.max_mw
 
     def available_units(self, group: Group) -> np.ndarray:
         """By step."""

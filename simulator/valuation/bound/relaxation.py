@@ -1,7 +1,8 @@
 """A whole study as one linear programme that admits everything a run can do.
 
-Units may run in fractions and share a step between modes. Minimum times, changeovers and the water that backs
-reserves are left out. So is the tie between volumes and head: the caller says which head levels are open.
+Units may run in fractions and share a step between modes. Minimum times, changeovers, day-ahead products
+and the water that backs reserves are left out. So is the tie between volumes and head: the caller says which
+head levels are open.
 """
 
 from collections.abc import Mapping
@@ -19,10 +20,13 @@ FAMILIES = (
     water.water_balance,
     water.seasonal_limits,
     plants.running_costs,
-    plants.start_costs,
+    plants.start_and_stop_costs,
+    plants.ramps,
+    plants.penstock_friction,
     market.energy,
     market.iso_demand,
-    market.reserves,
+    market.day_ahead_and_intraday,
+    market.reserves_and_grid,
 )
 
 LevelPaths = Mapping[Group, np.ndarray]

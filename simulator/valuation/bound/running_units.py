@@ -30,6 +30,11 @@ class RunningUnits:
     def points(self) -> OperatingPoints:
         return self.levels.points[self.mode]
 
+    @property
+    def net_mw(self) -> np.ndarray:
+        """By point, what a unit adds to its plant's net output."""
+        return self.mode * self.points.power_mw
+
     def add(self, rows: np.ndarray, per_unit: ArrayLike = 1.0) -> None:
         """Each unit adds an amount, by point, to the row of its step."""
         self._terms.append((rows, np.broadcast_to(per_unit, self.points.level.shape)))

@@ -37,6 +37,9 @@ class Variables:
     def running_in(self, mode: int) -> list[RunningUnits]:
         return [units for units in self.running.values() if units.mode == mode]
 
+    def running_at(self, plant: int) -> list[RunningUnits]:
+        return [units for units in self.running.values() if units.group.plant == plant]
+
     def shortfall(self, most: np.ndarray, total: np.ndarray, rounding: float = ROUNDING) -> np.ndarray:
         """Columns up to `most`, by step and plant or reservoir, whose sums over time keep within `total`."""
         is_allowed = total > 0
