@@ -64,7 +64,7 @@ def published() -> None:
 
 def short() -> None:
     settings = ONE_LEVEL | {"time.start": "2024-04-01", "time.days": 270}
-    compare("270 days", CLOSED_LOOP, settings, REGRESSION | WEEK_BEFORE)
+    compare("270 days", CLOSED_LOOP, settings, REGRESSION)
 
 
 def prices_since_2019() -> pd.Series:
@@ -87,7 +87,7 @@ def whole_year(year: int, prices: pd.Series) -> dict[str, Any]:
 def years() -> None:
     prices = prices_since_2019()
     for year in range(2020, 2025):
-        compare(str(year), CLOSED_LOOP, whole_year(year, prices), REGRESSION | WEEK_BEFORE)
+        compare(str(year), CLOSED_LOOP, whole_year(year, prices), REGRESSION)
 
 
 def speed() -> None:
