@@ -1,14 +1,21 @@
 """An interval for a sum over days, from a block bootstrap over weeks."""
 
 import math
+from statistics import NormalDist
 
 import numpy as np
-from scipy.special import ndtri, stdtrit
 
 from simulator.series.calendar import WEEK_DAYS
 
 LEAST_DAYS = 2 * WEEK_DAYS
 RESAMPLES = 4000
+
+
+def student_quantile(degrees_of_freedom: float, share: float) -> float:
+    # Once SciPy is loaded, Pyomo loads scipy.stats too, which would slow the start of every run.
+    from scipy.special import stdtrit
+
+    return float(stdtrit(degrees_of_freedom, share))
 
 
 def block_weeks(days: int) -> int:
@@ -31,6 +38,7 @@ def bootstrap_interval(daily: np.ndarray, confidence: float) -> tuple[float, flo
     deviations = np.quantile(sums, [1 - upper_share, upper_share]) - total
     # Percentiles of few blocks lie too close, as a normal interval does where Student's is due.
     blocks = days / block_days
-    widening = math.sqrt(blocks / (blocks - 1)) * stdtrit(blocks - 1, upper_share) / ndtri(upper_share)
+    quantile_ratio = student_quantile(blocks - 1, upper_share) / NormalDist().inv_cdf(upper_share)
+    widening = math.sqrt(blocks / (blocks - 1)) * quantile_ratio
     low, high = total + widening * deviations
     return float(low), float(high)

@@ -1,7 +1,9 @@
 """Figures over the cases of a comparison or a sweep."""
 
+import json
 import math
 from dataclasses import asdict
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -10,6 +12,7 @@ import xarray as xr
 from simulator.results.cases import STATISTICS, case_table, storage_spill, variable
 from simulator.results.knowledge import Knowledge, common_and_own
 from simulator.results.storage import stored_warnings
+from simulator.scenario.load import from_tables
 
 WORST_SHARE = 0.1
 MESSAGES_SHOWN = 10
@@ -63,13 +66,22 @@ def plain_number(value: Any) -> float | None:
 
 
 def case_knowledge(cases: xr.Dataset) -> Knowledge:
-    """Over all the cases given. Older files do not record it."""
+    """Over all the cases given."""
     if "operator_knew" not in cases:
-        return Knowledge("", upper_estimate=False, water_values_in_sample=False)
+        return _unrecorded_knowledge(cases.attrs["scenario"], cases.attrs.get("varied", "{}"))
     descriptions = dict.fromkeys(cases["operator_knew"].values.ravel().tolist())
     common, _ = common_and_own(list(descriptions))
     flags = (bool((cases[name].values == 1).any()) for name in ("upper_estimate", "water_values_in_sample"))
     return Knowledge(common, *flags)
+
+
+@lru_cache(maxsize=1)
+def _unrecorded_knowledge(scenario_json: str, varied_json: str) -> Knowledge:
+    """Of an older file, as far as its scenario tells."""
+    scenario = from_tables(json.loads(scenario_json), "scenario attribute")
+    varies_forecast = any(key.startswith("market.forecast") for key in json.loads(varied_json))
+    is_perfect = scenario.market.forecast.method == "perfect" and not varies_forecast
+    return Knowledge("", upper_estimate=is_perfect, water_values_in_sample=False)
 
 
 def knowledge_by_point(cases: xr.Dataset) -> tuple[str, list[str]]:

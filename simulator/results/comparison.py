@@ -5,9 +5,8 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from scipy.special import stdtrit
 
-from simulator.results.bootstrap import LEAST_DAYS, bootstrap_interval
+from simulator.results.bootstrap import LEAST_DAYS, bootstrap_interval, student_quantile
 from simulator.results.case_summary import batch_header, member_statistics, plain_number, point_summary
 from simulator.results.cases import variable
 from simulator.results.dataset import labels
@@ -81,7 +80,7 @@ def _intervals(
     if members_differ:
         differences, members = adjusted - adjusted[best], adjusted.shape[1]
         standard_error = differences.std(axis=1, ddof=1) / np.sqrt(members)
-        half_width = stdtrit(members - 1, (1 + CONFIDENCE) / 2) * standard_error
+        half_width = student_quantile(members - 1, (1 + CONFIDENCE) / 2) * standard_error
         mean = differences.mean(axis=1)
         return mean - half_width, mean + half_width, OVER_MEMBERS
     if daily is not None and daily.shape[1] >= LEAST_DAYS:

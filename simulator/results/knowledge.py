@@ -93,9 +93,10 @@ def _knowledge(
         prices = f"actual prices for {_days(window_days)}" if is_perfect else _forecast_prices(scenario)
     phrases = [prices, *_other_quantities(scenario, by_forecaster)]
     is_as_the_price = forecast.method in ("perfect", "noise") and "price" not in by_forecaster
-    if scenario.market.reserves and not is_as_the_price:
+    strategy, intraday = scenario.strategy, scenario.market.intraday
+    if scenario.market.reserves and strategy.trades_in("reserves") and not is_as_the_price:
         phrases.append(_how_known("reserve prices", forecast, has_series=False))
-    if intraday := scenario.market.intraday:
+    if intraday and strategy.trades_in("intraday"):
         phrases.append(f"actual intraday prices for {intraday.every_hours:g} h")
     if "water_value" in run:
         phrases.append(f"{'in-sample' if is_in_sample else 'out-of-sample'} water values")

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
@@ -62,7 +63,7 @@ def _recorded_days(study: Study, series: Series) -> int:
         return GENERATED_DAYS
     calendar = study.calendar
     record = study.sources[source_id(series, calendar.timezone)].record
-    first_recorded = pd.Timestamp(record.starts[0], tz="UTC").tz_convert(calendar.timezone).date()
+    first_recorded = pd.Timestamp(record.starts[0], tz="UTC").tz_convert(ZoneInfo(calendar.timezone)).date()
     moved_years = (series.from_year or calendar.start.year) - calendar.start.year
     first_read = (pd.Timestamp(calendar.start) + pd.DateOffset(years=moved_years)).date()
     # With from_year, the two spans may differ by a leap day.

@@ -7,11 +7,11 @@ distribution, whose low end a lognormal one misses.
 import calendar as gregorian
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from statistics import NormalDist
 
 import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy.special import ndtr, ndtri
 
 from simulator.errors import InputError
 from simulator.scenario.totals import midnights_s, totals
@@ -39,7 +39,7 @@ class MonthlyModel:
         """Each recorded flow stands in the middle of its share, so the draws keep the record's mean."""
         flows = self.sorted_flows[month]
         shares = (np.arange(len(flows)) + 0.5) / len(flows)
-        return float(np.interp(ndtr(score), shares, flows))
+        return float(np.interp(NormalDist().cdf(score), shares, flows))
 
 
 @lru_cache(maxsize=16)
@@ -97,7 +97,8 @@ def _normal_scores(flows: pd.DataFrame) -> np.ndarray:
     """Each month's have a mean of 0 and a mean square of 1. A missing flow scores 0."""
     # Summing leaves equal flows a rounding error apart, which must not rank them.
     ranks = flows.astype("float32").rank()
-    scores = ndtri(((ranks - 0.5) / flows.count()).to_numpy())
+    shares = (ranks - 0.5) / flows.count()
+    scores = shares.map(NormalDist().inv_cdf, na_action="ignore").to_numpy()
     centred = np.nan_to_num(scores - np.nanmean(scores, axis=0))
     deviations = centred.std(axis=0)
     return centred / np.where(deviations > 0, deviations, 1.0)

@@ -38,7 +38,7 @@ class Calendar:
     @cached_property
     def local(self) -> pd.DatetimeIndex:
         """The start of each step in local time."""
-        return pd.DatetimeIndex(self.edges[:-1], tz="UTC").tz_convert(self.timezone)
+        return pd.DatetimeIndex(self.edges[:-1], tz="UTC").tz_convert(ZoneInfo(self.timezone))
 
     @cached_property
     def clock_minutes(self) -> np.ndarray:

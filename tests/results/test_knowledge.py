@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from typer.testing import CliRunner
 
-from simulator import compare, load_scenario
+from simulator import compare, load_scenario, sweep
 from simulator.cli.main import app
 from simulator.report.run.page import run_page
 from simulator.report.study.comparison import comparison_page
@@ -15,6 +15,7 @@ from simulator.report.study.sweep import sweep_page
 from simulator.results.comparison import comparison_summary
 from simulator.results.knowledge import IN_SAMPLE, UPPER_ESTIMATE, stored_knowledge
 from simulator.results.storage import open_result
+from simulator.results.sweep import sweep_summary
 from tests.engine.hand import market, told, upper
 from tests.support import TINY, profile, run_audited
 
@@ -95,6 +96,11 @@ def test_a_sweep_says_it_for_each_point(tmp_path):
     result = open_result(output)
     assert result["upper_estimate"].values.ravel().tolist() == [1, 0]
     assert UPPER_ESTIMATE in sweep_page(result).lead
+
+
+def test_a_sweep_that_does_not_record_it_is_judged_by_its_scenario():
+    older = sweep(TINY, {"market.price": [10]}, workers=1).drop_vars("operator_knew")
+    assert sweep_summary(older)["caveats"] == [UPPER_ESTIMATE]
 
 
 @pytest.mark.slow
