@@ -1,6 +1,7 @@
 """The ramp and the grid connection, which limit a plant's net output."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from simulator.planning.milp.reserves import DOWN, SIDES, UP
 from simulator.planning.milp.structure import ModelStructure
 from simulator.planning.window import Window
 
+ROUNDING_MW = 1e-6
 MOST_RAMP_DOWN_ROWS = 24
 """A ramp that takes more steps than this to come to rest gets a row for only some of them."""
 
@@ -30,21 +32,35 @@ def parameters(window: Window, structure: ModelStructure, bounds: VolumeBounds) 
     grid = forecast.grid_range()
     if np.isfinite(grid).any():
         limits["grid_least_mw"], limits["grid_most_mw"] = np.clip(grid, -beyond_mw, beyond_mw)
+        limits["grid_most_pumps"] = np.column_stack(
+            [_most_pumps_within(system, plant, -least_mw) for plant, least_mw in enumerate(grid.least_mw.T)]
+        )
     return limits
+
+
+def _most_pumps_within(system: System, plant: int, limit_mw: np.ndarray) -> np.ndarray:
+    """By step, how many of a plant's pumps can run on so much power."""
+    least_mw, _ = _pumping_by_count_mw(system, plant)
+    return np.searchsorted(least_mw, limit_mw + ROUNDING_MW, side="right") - 1.0
 
 
 def grid_connection(m: Model) -> Rows:
     """Net output keeps within the connection, even if all its reserve is called.
 
     −max pumping + downward reserve ≤ net output ≤ max generation − upward reserve
+
+    Without a short circuit, that also limits the number of pumps, which tightens the relaxation.
     """
     if not m.has("grid_most_mw"):
         return
     for plant in m.plants:
+        pumps = m.zones(Mode.PUMPING, plant=plant)
         for t in m.steps:
             net_mw = m.net_power(t, plant)
             yield net_mw + _reserve_mw(m, t, plant, UP) <= m.param.grid_most_mw[t, plant]
             yield net_mw - _reserve_mw(m, t, plant, DOWN) >= m.param.grid_least_mw[t, plant]
+            if pumps and not m.system.plants[plant].short_circuit:
+                yield m.units(t, pumps) <= m.param.grid_most_pumps[t, plant]
 
 
 def _reserve_mw(m: Model, step: int, plant: int, direction: int) -> Expression:
@@ -105,12 +121,18 @@ def ramp_in_each_mode(m: Model) -> Rows:
 
 def _most_pumps_a_step(system: System, plant: int, step_mw: float) -> int:
     """By how many the number of running pumps can change within the ramp."""
-    groups = _groups_of(system, plant, Mode.PUMPING)
-    pumps = [group for group in groups for _ in group.units]
-    least_mw = np.cumsum([0.0, *sorted(_least_mw(pump, Mode.PUMPING) for pump in pumps)])
-    most_mw = np.cumsum([0.0, *sorted((_most_mw(pump, Mode.PUMPING) for pump in pumps), reverse=True)])
-    more, fewer = np.nonzero(least_mw[:, None] - most_mw <= step_mw + 1e-6)
+    least_mw, most_mw = _pumping_by_count_mw(system, plant)
+    more, fewer = np.nonzero(least_mw[:, None] - most_mw <= step_mw + ROUNDING_MW)
     return int((more - fewer).max())
+
+
+@lru_cache(maxsize=64)
+def _pumping_by_count_mw(system: System, plant: int) -> tuple[np.ndarray, np.ndarray]:
+    """The least and the most power that 0, 1, 2... of a plant's pumps take."""
+    pumps = [group for group in _groups_of(system, plant, Mode.PUMPING) for _ in group.units]
+    least_mw = sorted(_least_mw(pump, Mode.PUMPING) for pump in pumps)
+    most_mw = sorted((_most_mw(pump, Mode.PUMPING) for pump in pumps), reverse=True)
+    return np.cumsum([0.0, *least_mw]), np.cumsum([0.0, *most_mw])
 
 
 def water_for_ramping_down(m: Model) -> Rows:
