@@ -52,7 +52,7 @@ FAMILIES = (
     reserves.firm_reserve,
     output_limits.grid_connection,
     output_limits.ramp,
-    output_limits.ramp_in_each_mode,
+    output_limits.pumps_within_the_ramp,
     output_limits.water_for_ramping_down,
     market.deviations,
     market.trading_limit,

@@ -87,36 +87,22 @@ def ramp(m: Model) -> Rows:
             least_mw, most_mw = net_mw - step_mw, net_mw + step_mw
 
 
-def ramp_in_each_mode(m: Model) -> Rows:
-    """What the ramp implies for a plant that has one mode at a time. It only tightens the relaxation.
+def pumps_within_the_ramp(m: Model) -> Rows:
+    """Without a short circuit, the ramp limits how many pumps start or stop. This tightens the relaxation.
 
-    Fractions of units could pump and generate at once, and could start one and a half fixed-speed pumps.
-
-    rise of a mode's power ≤ ramp · hours · (the plant is in that mode), and likewise its fall and its pumps
+    |pumps running − pumps running before| ≤ the most whole pumps that fit the ramp
     """
     if not m.has("first_most_mw") or m.structure.allows_shortfall:
         return
     for plant, step_mw in enumerate(ramp_step_mw(m.system, m.hours).tolist()):
-        if step_mw == math.inf or m.system.plants[plant].short_circuit:
+        pumps = m.zones(Mode.PUMPING, plant=plant)
+        if not pumps or step_mw == math.inf or m.system.plants[plant].short_circuit:
             continue
-        has_both_modes = all(m.zones(mode, plant=plant) for mode in RUNNING_MODES)
-        for mode in RUNNING_MODES:
-            zones = m.zones(mode, plant=plant)
-            if not zones:
-                continue
-            phi = [m.pyomo.generating[t, plant] for t in m.steps]
-            is_in_mode = [
-                (each if mode == Mode.GENERATING else 1 - each) if has_both_modes else 1 for each in phi
-            ]
-            limits = [([m.power(t, zones) for t in m.steps], step_mw)]
-            if mode == Mode.PUMPING:
-                limits.append(
-                    ([m.units(t, zones) for t in m.steps], _most_pumps_a_step(m.system, plant, step_mw))
-                )
-            for amounts, most_change in limits:
-                for t in m.steps[1:]:
-                    yield amounts[t] - amounts[t - 1] <= most_change * is_in_mode[t]
-                    yield amounts[t - 1] - amounts[t] <= most_change * is_in_mode[t - 1]
+        most_pumps = _most_pumps_a_step(m.system, plant, step_mw)
+        for t in m.steps[1:]:
+            started = m.units(t, pumps) - m.units(t - 1, pumps)
+            yield started <= most_pumps
+            yield -started <= most_pumps
 
 
 def _most_pumps_a_step(system: System, plant: int, step_mw: float) -> int:
