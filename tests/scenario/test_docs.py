@@ -63,7 +63,7 @@ def test_every_limit_is_stated():
     names = [
         *(n for n in vars(limits) if n.isupper()),
         "MAX_FILE_BYTES",
-        "MAX_JSON_BYTES",
+        "MAX_NESTED_BYTES",
         "MAX_ROWS",
         "MAX_CELLS",
     ]

@@ -135,6 +135,9 @@ def test_archives(read):
     lines = PRICES.to_csv().splitlines(keepends=True)
     assert_is_prices(read(gzip.compress("".join(lines).encode())))
     assert_is_prices(read(archive(a="".join(lines[:3]), b="".join(lines[:1] + lines[3:]), readme="Hello")))
+    assert_is_prices(read(archive(day=archive(a="".join(lines)))))
+    with pytest.raises(InputError, match="more than 2 archives"):
+        read(archive(year=archive(day=archive(a="".join(lines)))))
 
 
 def test_parquet(read):
@@ -217,7 +220,8 @@ def test_a_huge_file_is_refused_unread(tmp_path):
 
 def test_the_limit_holds_for_unpacked_size(read, monkeypatch):
     monkeypatch.setattr(limits, "MAX_FILE_BYTES", 10_000)
-    for data in (gzip.compress(b"0" * 20_000), archive(a="0" * 20_000)):
+    small = archive(a="0" * 6_000)
+    for data in (gzip.compress(b"0" * 20_000), archive(a="0" * 20_000), archive(a=small, b=small)):
         with pytest.raises(InputError, match="more than the limit"):
             read(data)
 

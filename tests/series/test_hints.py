@@ -106,3 +106,14 @@ def test_one_hour_chosen_with_where_does_not_last_all_day(read):
         np.datetime64("2024-01-05T02"),
         np.datetime64("2024-01-05T03"),
     )
+
+
+def test_one_of_the_days_across_is_not_offered_as_the_column(read):
+    with pytest.raises(InputError, match="rearrange the table"):
+        read(table(f"year;month;{';'.join(map(str, range(1, 32)))}", ["2024;1" + ";5" * 31]))
+
+
+@pytest.mark.parametrize(("name", "label", "hours"), [("block", "00_04", 4), ("unit", "GEN_01_02", 24)])
+def test_a_block_is_told_from_a_name_like_one(read, name, label, hours):
+    record = read(table(f"day;{name};p", [f"2024-01-05;{label};1"]))
+    assert record.ends[0] - record.starts[0] == np.timedelta64(hours, "h")

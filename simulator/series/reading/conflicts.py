@@ -1,5 +1,6 @@
 """What to tell the user about rows that claim the same time. No remedy may hide the cause."""
 
+import re
 from enum import Enum
 
 import numpy as np
@@ -19,6 +20,7 @@ from simulator.series.record import local_text
 _LEAST_PARTS_OF_DAY = 23
 #: The months in which clocks go back, in either hemisphere.
 _AUTUMN_MONTHS = (3, 4, 9, 10, 11)
+_MAY_BE_PART_OF_DAY = re.compile(r"\d|peak|_[HN]T$", re.IGNORECASE)
 
 
 class Conflict(Enum):
@@ -87,7 +89,7 @@ def _label_remedy(piece: Piece, row: int, index: int) -> str:
     names = piece.table.form.names
     options = choices(distinct(piece.table.column(index))[0])
     choose = f'where to choose a "{names[index]}": {listing(options)}.'
-    if not _is_whole_day(piece, row) or not all(any(map(str.isdigit, option)) for option in options):
+    if not _is_whole_day(piece, row) or not all(map(_MAY_BE_PART_OF_DAY.search, options)):
         return f"Set {choose}"
     # With one hour chosen, its value would last all day.
     if not all(map(period_label, options)):

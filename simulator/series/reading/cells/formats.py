@@ -7,7 +7,7 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from simulator.errors import InputError
@@ -25,10 +25,24 @@ from simulator.series.reading.spelling.names import chosen_sheets
 
 _NETCDF = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
 _GZIP, _ZIP, _OLD_EXCEL = b"\x1f\x8b", b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+#: AEMO publishes a day as a zip of zips.
+_MOST_ARCHIVES = 2
 _ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
 _WEB_PAGE = re.compile(
     r"\s*(<\?xml[^>]*>\s*)?<(!doctype html|html|meta|table\b[^>]*>\s*<t[rhb])", re.IGNORECASE
 )
+
+
+@dataclass
+class _Unpacked:
+    """The bytes that one file has unpacked to, through all of its archives."""
+
+    label: str
+    size_bytes: int = 0
+
+    def add(self, size_bytes: int) -> None:
+        self.size_bytes += size_bytes
+        limits.check_bytes(self.label, self.size_bytes)
 
 
 def load(path: Path, label: str, options: FileOptions) -> list[Cells]:
@@ -45,7 +59,7 @@ def load(path: Path, label: str, options: FileOptions) -> list[Cells]:
     if data.startswith(_NETCDF):
         with _damage_reported(label, "NetCDF"):
             return [frames.netcdf_cells(path, label, options.column)]
-    return _unpack(label, data, options, nested=False)
+    return _unpack(label, data, options, _Unpacked(label), depth=0)
 
 
 @contextmanager
@@ -62,14 +76,15 @@ def _damage_reported(label: str, kind: str) -> Iterator[None]:
         ) from error
 
 
-def _unpack(label: str, data: bytes, options: FileOptions, nested: bool) -> list[Cells]:
+def _unpack(label: str, data: bytes, options: FileOptions, unpacked: _Unpacked, depth: int) -> list[Cells]:
+    """`depth` counts the archives around the data."""
     if data.startswith(_ZIP):
-        return _zip(label, data, options, nested)
-    if data.startswith(_GZIP) and not nested:
+        return _zip(label, data, options, unpacked, depth)
+    if data.startswith(_GZIP) and depth < _MOST_ARCHIVES:
         with _damage_reported(label, "gzip"):
             data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(limits.MAX_FILE_BYTES + 1)
-        limits.check_bytes(label, len(data))
-        return _unpack(label, data, options, nested=True)
+        unpacked.add(len(data))
+        return _unpack(label, data, options, unpacked, depth + 1)
     if data.startswith(b"PAR1"):
         with _damage_reported(label, "Parquet"):
             return [frames.parquet_cells(label, data)]
@@ -97,19 +112,23 @@ def _from_text(label: str, data: bytes, options: FileOptions) -> list[Cells]:
     return [replace(cells, notes=notes) for cells in sheets]
 
 
-def _zip(label: str, data: bytes, options: FileOptions, nested: bool) -> list[Cells]:
+def _zip(label: str, data: bytes, options: FileOptions, unpacked: _Unpacked, depth: int) -> list[Cells]:
     with _damage_reported(label, "zip or xlsx"), zipfile.ZipFile(io.BytesIO(data)) as archive:
-        limits.check_bytes(label, sum(member.file_size for member in archive.infolist()))
+        size_bytes = sum(member.file_size for member in archive.infolist())
         if "[Content_Types].xml" in archive.namelist():
+            limits.check_bytes(label, size_bytes)
             return xlsx_cells(label, data, options.sheet)
-        if nested or "mimetype" in archive.namelist():
-            raise InputError(
-                f"{label}: is an OpenDocument file or an archive in an archive. Use CSV or xlsx."
-            )
+        if "mimetype" in archive.namelist():
+            raise InputError(f"{label}: is an OpenDocument file. Save it as CSV or xlsx.")
+        if depth == _MOST_ARCHIVES:
+            raise InputError(f"{label}: lies in more than {_MOST_ARCHIVES} archives. Unpack it first.")
+        unpacked.add(size_bytes)
         names = [name for name in archive.namelist() if not name.endswith("/") and "__MACOSX" not in name]
         # With one member, `sheet` can only mean a sheet of that member.
         if len(names) != 1:
             names = chosen_sheets(label, sorted(names), options.sheet)
             options = options.model_copy(update={"sheet": None})
         members = [(f"{label} [{name}]", archive.read(name)) for name in names]
-    return [cells for name, member in members for cells in _unpack(name, member, options, nested=True)]
+    return [
+        cells for name, member in members for cells in _unpack(name, member, options, unpacked, depth + 1)
+    ]

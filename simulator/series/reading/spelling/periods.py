@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 # These patterns serve both Python's re and Arrow.
 #: A product's name with its hours on the local clock.
-BLOCK = r"^(?P<product>[A-Za-z]+)[_ ](?P<first>[0-2]\d)[_-](?P<last>[0-2]\d)$"
+BLOCK = r"^(?:(?P<product>[A-Za-z]+)[_ ])?(?P<first>[0-2]\d)[_-](?P<last>[0-2]\d)$"
 #: The letter that tells the two passes of a repeated hour apart, as in 2A:00 and 2B:00.
 LETTERED_CLOCK = r"(^|[ T_-])(\d{1,2})[ABab](:\d\d)"
 
@@ -57,4 +57,4 @@ def is_numbered_product(label: str) -> bool:
 def product_of(label: str) -> str:
     """The POS of POS_04_08; any other label as it is."""
     found = re.match(BLOCK, label) or _NUMBERED_PRODUCT.fullmatch(label)
-    return found["product"] if found else label
+    return (found and found["product"]) or label

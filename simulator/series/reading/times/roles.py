@@ -35,11 +35,13 @@ _MINUTE = re.compile(r"^(min|minutes?|minuto|mi)$")
 _YEAR = re.compile(r"^(year|yr|yyyy|anio|año|ano|jahr|année|anno)$")
 _MONTH = re.compile(r"^(month|mon?|mnth|mm|mes|mês|monat|mois|mese)$")
 _DAY = re.compile(r"^(day|dy|dd|d[ií]a|tag|jour|giorno)$")
+_PRODUCT = re.compile(r"produ[ck]t|block|zeitscheibe")
 _ZONE = re.compile(r"^(tz|tz cd|time ?zone|utc offset|zeitzone)$")
 _REPEAT = re.compile(r"^(repeated ?hour( ?flag)?|dst ?flag)$")
 
 _CLOCK_CELL = re.compile(r"\d{1,2}[ab]?[:h]\d\d.*|\d{1,2}\s*[-–]\s*\d{1,2}|\d{1,2} ?[AP]M", re.IGNORECASE)
 _BLOCK_CELL = re.compile(BLOCK)
+_RESERVE_BLOCK_CELL = re.compile(rf"(?=(POS|NEG|NEGPOS|UP|DOWN)[_ ]){BLOCK}")
 _TIME_OF_DAY = re.compile(
     r"(?:\dT|\s)(?!0?0[:.]00(?![:.]\d)|0?0[:.]00[:.]00|12:00(?::00)? AM)\d{1,2}[AB]?[:.h]\d\d"
 )
@@ -188,7 +190,9 @@ def find_roles(table: TextTable, value: int | None, options: FileOptions) -> Rol
     stamps = _stamp_columns(columns, calendar, bool(named))
     clocks = [index for index in columns.holding(_CLOCK_CELL.fullmatch) if index not in stamps]
     # Blocks tell the time even where `time_column` names only the date, or each would last all day.
-    clocks = clocks or everything.holding(_BLOCK_CELL.match)[:1]
+    # UNIT_01_02 looks the same, so they need a reserve's name or a heading.
+    blocks = everything.holding(_RESERVE_BLOCK_CELL.match) or everything.holding(_BLOCK_CELL.match, _PRODUCT)
+    clocks = clocks or blocks[:1]
     numbered = _numbered_roles(columns, everything, calendar, len(named) > 1)
 
     stamps = _finest(columns, stamps, has_hours=bool(clocks or numbered.used()))

@@ -34,6 +34,7 @@ _REWRITES = (
     (r"^([\d.,]*\d)-$", r"-\1"),
     *[(r"(\d)[ \x{a0}\x{202f}\x{2009}'’](\d{3})\b", r"\1\2")] * 2,
 )
+_LEAST_NUMBERED_COLUMNS = 12
 _LABELS = {"id", "no", "cd", "ptid", "flag", "code"}
 
 
@@ -52,6 +53,11 @@ def value_column(table: TextTable, time_columns: set[int]) -> int:
     if len(numeric) > 1 and names[0] == "column 1" and names[numeric[1]] != f"column {numeric[1] + 1}":
         numeric = [index for index in numeric if index]
     choices = numeric or others
+    if sum(names[index].isdigit() for index in choices) >= _LEAST_NUMBERED_COLUMNS:
+        raise InputError(
+            f"{table.label}: has numbered columns. If they are days or some hours, rearrange the table to a row "
+            "for each time. If they are series of their own, name one in column."
+        )
     if len(choices) != 1:
         options = listing((names[index] for index in choices or range(len(names))), 30)
         raise InputError(f"{table.label}: which column holds the values? Set column to one of {options}.")
@@ -62,43 +68,42 @@ def parse_values(table: TextTable, index: int, options: FileOptions) -> np.ndarr
     """The column as numbers, NaN where it is marked missing."""
     cells = table.column(index)
     marks = [mark.strip() for mark in options.missing or []]
-    listed = pc.is_in(pc.utf8_lower(cells), pa.array([mark.lower() for mark in marks], TEXT))
-    missing = matches(cells, _MISSING) | listed.to_numpy(zero_copy_only=False)
-    is_dry = matches(cells, _NO_FLOW) & ~missing
+    is_listed = pc.is_in(pc.utf8_lower(cells), pa.array([mark.lower() for mark in marks], TEXT))
+    is_missing = matches(cells, _MISSING) | is_listed.to_numpy(zero_copy_only=False)
+    is_dry = matches(cells, _NO_FLOW) & ~is_missing
     if is_dry.any():
         table.notes.append(f"zero flow: Dry or ZFl in {is_dry.sum():,} rows")
-    texts = pc.if_else(missing | is_dry, pa.scalar("0", TEXT), cells)
+
+    texts = pc.if_else(is_missing | is_dry, pa.scalar("0", TEXT), cells)
+    values = np.where(is_missing, np.nan, _as_numbers(table, index, texts, options))
+    values[values == table.form.preamble.missing] = np.nan
+    values[_marked(table, values, cells, None if options.missing is None else marks)] = np.nan
+    problem = f"is beyond the limit of {MAX_MAGNITUDE:g}. Correct it, or list it in missing."
+    table.refuse(np.abs(values) > MAX_MAGNITUDE, problem, cells)
+    return values
+
+
+def _as_numbers(table: TextTable, index: int, texts: pa.Array, options: FileOptions) -> np.ndarray:
+    cells, name = table.column(index), table.form.names[index]
     if not matches(texts, r"-?[\d.,]+").all():
         for pattern, replacement in _REWRITES:
             texts = pc.replace_substring_regex(texts, pattern, replacement)
 
     fits = {mark: matches(texts, spelling) for mark, spelling in _SPELLINGS.items()}
-    name = table.form.names[index]
     is_text = ~(fits["."] | fits[","])
     if is_text.any():
         needed = _marks_needed(table, cells, is_text, options)
         remedy = f"Correct it, or if it marks a gap, set missing to [{needed}]."
         table.refuse(is_text, f'in column "{name}" is not a number. {remedy}', cells)
     decimal = options.decimal or _decimal_mark(table, texts, fits)
-    table.refuse(
-        ~fits[decimal],
-        f'lacks the decimal mark "{decimal}" of column "{name}". Correct it, or check decimal.',
-        cells,
-    )
-    texts = pc.replace_substring(texts, "," if decimal == "." else ".", "")
-    texts = pc.utf8_ltrim(pc.replace_substring(texts, ",", "."), "+")
-    values = np.where(missing, np.nan, texts.cast(pa.float64()).to_numpy())
+    problem = f'lacks the decimal mark "{decimal}" of column "{name}". Correct it, or check decimal.'
+    table.refuse(~fits[decimal], problem, cells)
     if decimal == ",":
         table.notes.append("decimal mark: comma")
 
-    values[values == table.form.preamble.missing] = np.nan
-    values[_marked(table, values, cells, None if options.missing is None else marks)] = np.nan
-    table.refuse(
-        np.abs(values) > MAX_MAGNITUDE,
-        f"is beyond the limit of {MAX_MAGNITUDE:g}. Correct it, or list it in missing.",
-        cells,
-    )
-    return values
+    without_thousands = pc.replace_substring(texts, "," if decimal == "." else ".", "")
+    with_points = pc.replace_substring(without_thousands, ",", ".")
+    return pc.utf8_ltrim(with_points, "+").cast(pa.float64()).to_numpy()
 
 
 def _marks_needed(table: TextTable, cells: pa.Array, is_text: np.ndarray, options: FileOptions) -> str:
