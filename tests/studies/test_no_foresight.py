@@ -192,6 +192,6 @@ def test_foresight_that_a_scenario_asks_for_is_noticed(foresight):
 )
 def test_a_forecaster_that_reads_one_day_too_many_is_noticed(method, owner, name, monkeypatch):
     honest = getattr(owner, name)
-    monkeypatch.setattr(owner, name, lambda self, day: honest(self, day + 1))
+    monkeypatch.setattr(owner, name, lambda self, day, **more: honest(self, day + 1, **more))
     moved, _ = moved_decisions(Case(0, method, {"lookahead"}))
     assert "price_forecast" in moved

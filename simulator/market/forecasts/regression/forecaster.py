@@ -78,7 +78,9 @@ class PriceRegression:
         examples = self._on_regressors
         if lead == 0 and examples is not None:
             if self._has_regressors[row] and examples.is_usable[:row].sum() >= LEAST_EXAMPLES:
-                fit, features = examples.fit_before(row), examples.features[row : row + 1]
+                # Regressors often have a shorter record, which must not undo what the prices' has taught.
+                fit = examples.fit_before(row, prior=window.fit)
+                features = examples.features[row : row + 1]
             else:
                 window.notes.append(TOO_FEW_REGRESSORS)
         prices = scaling.prices(fit.anomalies(features))[0]

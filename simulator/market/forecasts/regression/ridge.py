@@ -40,21 +40,27 @@ class Examples:
         self._grams = transposed @ features.shared
         self._moments = (transposed @ anomalies[:, :, None])[:, :, 0]
 
-    def fit_before(self, row: int) -> Fit:
+    def fit_before(self, row: int, prior: Fit | None = None) -> Fit:
+        """The penalty draws the coefficients towards zero, or towards a `prior` fit to the leading features."""
         features, anomalies, is_usable = self.features[:row], self.anomalies[:row], self.is_usable[:row]
         ages_days = np.arange(row, 0, -1)
         weights = is_usable * 0.5 ** (ages_days / HALF_LIFE_DAYS)
+        prior_shared = np.zeros(features.shared.shape[2])
+        prior_daily = np.zeros((features.daily.shape[1], anomalies.shape[1]))
+        if prior is not None:
+            prior_shared[: len(prior.shared)] = prior.shared
+            prior_daily[: len(prior.daily)] = prior.daily
 
         gram = np.tensordot(weights, self._grams[:row], 1)
-        shared = _ridge(gram, weights @ self._moments[:row], SHARED_PENALTY)
+        shared = _ridge(gram, weights @ self._moments[:row], SHARED_PENALTY, prior_shared)
 
         residuals = anomalies - features.shared @ shared
         weighted = features.daily.T * weights
-        daily = _ridge(weighted @ features.daily, weighted @ residuals, DAILY_PENALTY)
+        daily = _ridge(weighted @ features.daily, weighted @ residuals, DAILY_PENALTY, prior_daily)
 
         seen = anomalies[is_usable]
         return Fit(shared, daily, seen.min(), seen.max())
 
 
-def _ridge(gram: np.ndarray, moments: np.ndarray, penalty: float) -> np.ndarray:
-    return np.linalg.solve(gram + penalty * np.eye(len(gram)), moments)
+def _ridge(gram: np.ndarray, moments: np.ndarray, penalty: float, prior: np.ndarray) -> np.ndarray:
+    return np.linalg.solve(gram + penalty * np.eye(len(gram)), moments + penalty * prior)
