@@ -55,8 +55,8 @@ def value_column(table: TextTable, time_columns: set[int]) -> int:
     choices = numeric or others
     if sum(names[index].isdigit() for index in choices) >= _LEAST_NUMBERED_COLUMNS:
         raise InputError(
-            f"{table.label}: has numbered columns. If they are days or some hours, rearrange the table to a row "
-            "for each time. If they are series of their own, name one in column."
+            f"{table.label}: has numbered columns. If they are days or some hours, rearrange the table "
+            "to a row for each time. If they are series of their own, name one in column."
         )
     if len(choices) != 1:
         options = listing((names[index] for index in choices or range(len(names))), 30)
