@@ -82,7 +82,8 @@ def file_problems(tables: Mapping[Key, BaseModel], inflows_are_moved: bool) -> I
         is_uncertain = (
             key[-1] == "series" or "rule_curve_hm3" in key or (key[-1] == "inflow" and inflows_are_moved)
         )
-        if source and not is_uncertain:
+        may_have_gaps = "metered" in key
+        if source and not is_uncertain and not may_have_gaps:
             try:
                 calendar = market_calendar(time.start, time.days, time.timezone, time.step_minutes)
                 on_grid(source.record, series, calendar.edges, calendar.study, time.timezone)
