@@ -119,6 +119,16 @@ def test_water_values_foresee_a_drought_only_if_it_is_anticipated():
     np.testing.assert_allclose(inflow_m3s(drought | {"anticipated": True})[212], 7 * 0.3 * 0.5)
 
 
+@pytest.mark.parametrize(("start", "shift_days"), [("2024-04-01", 7), ("2023-10-27", -7)])
+def test_an_anticipated_shift_of_a_record_may_cross_a_clock_change(start, shift_days):
+    settings = {
+        "time": {"start": start, "days": 1, "timezone": "Europe/Berlin"},
+        "reservoirs.upper.inflow": daily(np.full(1200, 10), "2021-06-01"),
+        "inflow": {"shift_days": shift_days, "anticipated": True},
+    }
+    np.testing.assert_allclose(training_years(study_with(settings)).years.of("inflow_m3s", 0), 10)
+
+
 def test_later_years_of_an_inflow_record_are_climate_but_the_rest_of_the_studys_year_is_not():
     flows = daily(np.full(3 * 366, 10), "2024-01-01")
     flows["2024"] = 999

@@ -4,6 +4,7 @@ Generated series get noise that no member meets. A record gives way to weeks dra
 """
 
 import hashlib
+import math
 from dataclasses import dataclass, replace
 from datetime import date
 
@@ -33,6 +34,7 @@ from simulator.valuation.water_values.samples import DAYS, SampleYears
 PRICE: Key = ("market", "price")
 USED_MARKET_KEYS = {"currency", "price", "pumping_fee", "price_impact_per_gw"}
 """The recursion reads no other, so no other record need reach back before the study."""
+GRID_LIMITS = ("max_generation_mw", "max_pumping_mw")
 UNUSED_TABLES = {"strategy", "strategies", "demand_forecast", "inflow_forecast", "metered"}
 
 Uses = list[tuple[Key, Series]]
@@ -139,7 +141,9 @@ def _recorded_series(study: Study) -> dict[str, Uses]:
 
 def _block_dates(study: Study) -> np.ndarray:
     """The days of a sample year, with whole weeks more on both sides where the inflow is shifted."""
-    margin_days = 7 * -(-abs(study.scenario.inflow.expected().shift_days) // 7)
+    shift_days = abs(study.scenario.inflow.expected().shift_days)
+    # A day to spare, since a shift across a clock change reaches an hour further.
+    margin_days = 7 * math.ceil((shift_days + 1) / 7) if shift_days else 0
     return np.datetime64(study.calendar.start) + np.arange(-margin_days, DAYS + margin_days + 1)
 
 
@@ -174,7 +178,7 @@ class _BlockChoice:
         self.is_outside_study = lies_outside(study.calendar.days)
         self.is_another_year = lies_outside(max(study.calendar.days, DAYS) + limits.LOOKAHEAD_DAYS)
         # Rivers and operating limits live by their seasons. Prices and demand can do with any past week.
-        self.is_seasonal = all(key[0] == "reservoirs" or key[-1].startswith("max_") for key, _ in uses)
+        self.is_seasonal = all(key[0] == "reservoirs" or key[-1] in GRID_LIMITS for key, _ in uses)
         self.is_replayed = any(
             series.from_year or (_is_changed_inflow(study, key) and study.scenario.inflow.year)
             for key, series in uses
