@@ -9,6 +9,8 @@ from simulator.hydro.state import State
 from simulator.hydro.system import TOLERANCE_HM3, System
 from simulator.market.curves.build import SCENARIOS, BidCurves, bid_curves
 from simulator.market.forecasts import Forecaster, Forecasting, price_scenarios
+from simulator.market.later_days import LaterDays
+from simulator.market.stages import later_trading_limit_mw
 from simulator.market.targets import end_targets_hm3, window_terminal, with_carried_targets
 from simulator.planning.planner import plan
 from simulator.planning.schedule import Plan, Schedule, by_plant
@@ -46,6 +48,10 @@ class Bid:
     sales: Sales
     """Until curves have cleared, what the plan on the forecast would sell."""
     curves: BidCurves | None
+    look_ahead: LaterDays | None
+    """The window's days after the first."""
+    seen_from_the_eve: LaterDays
+    """The whole window, as it bears on the day before once its first day is sold."""
     notes: tuple[str, ...]
     forgiven_hm3: np.ndarray
     """By reservoir, the part of the terminal volume that was out of reach from the start."""
@@ -89,12 +95,13 @@ def make_bid(
     terminal = with_carried_targets(study, end_day, opening, terminal, carried_hm3)
     made = plan(study.system, opening, forecast, terminal, study.scenario.solver)
 
-    today = slice(calendar.steps(day).stop - calendar.steps(day).start)
+    window = Window(study.system, opening, forecast, terminal)
+    day_steps = calendar.steps(day).stop - calendar.steps(day).start
+    today = slice(day_steps)
     sales, curves = _planned_sales(study.system, made.schedule[today], forecast[today]), None
     if strategy.bids == "curve":
         began = clock.now()
         scenarios = price_scenarios(forecasting, forecast.price, SCENARIOS)
-        window = Window(study.system, opening, forecast, terminal)
         has_later_days = not end_targets_hm3(study, end_day)
         curves = bid_curves(window, made.schedule, sales.day_ahead_mw, scenarios, has_later_days)
         made = replace(made, solve_seconds=made.solve_seconds + clock.now() - began)
@@ -109,6 +116,14 @@ def make_bid(
         plan=made,
         sales=sales,
         curves=curves,
+        look_ahead=LaterDays.after(window, made.schedule, day_steps) if end_day > day + 1 else None,
+        seen_from_the_eve=LaterDays(
+            window,
+            made.schedule,
+            np.array(opening.volume_hm3),
+            day_steps,
+            later_trading_limit_mw(study.scenario),
+        ),
         notes=tuple(forecasting.notes),
         forgiven_hm3=made.terminal_shortfall_hm3 * ~is_carried,
         deferred_hm3=np.zeros(len(is_carried)),

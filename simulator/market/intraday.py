@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from simulator.hydro.state import State
+from simulator.hydro.system import TOLERANCE_HM3
 from simulator.market.bidding import Bid, net_power_mw
 from simulator.market.outlook import outlook_at
 from simulator.market.replanning import replan
@@ -32,8 +33,17 @@ def trade(study: Study, market: Intraday, bid: Bid, state: State, steps: slice, 
     midnight = study.calendar.steps(bid.day).start
     session = slice(steps.start - midnight, steps.stop - midnight)
     outlook = outlook_at(study, bid, session.start, tomorrow, session.stop - session.start)
+    revised = bid
     for basin in planned_apart(study.system, study.actual):
-        bid = replan(study, bid, basin, state, session.start, outlook)
+        revised = replan(study, revised, basin, state, session.start, outlook)
+
+    def delivers(candidate: Bid) -> bool:
+        return outlook.is_delivered_by(study.system, candidate.plan.schedule[session.start :])
+
+    # Where the head moves, the search can miss a plan that only just fits, such as the one in hand.
+    if not delivers(revised) and _is_on_course(bid, state, session.start) and delivers(bid):
+        revised = replace(bid, plan=replace(bid.plan, solve_seconds=revised.plan.solve_seconds))
+    bid = revised
 
     wanted_mw = net_power_mw(study.system, bid.plan.schedule[session]) - bid.sales.day_ahead_mw[session]
     limit_mw = np.inf if market.max_mw is None else market.max_mw
@@ -41,3 +51,13 @@ def trade(study: Study, market: Intraday, bid: Bid, state: State, steps: slice, 
     intraday_mw = bid.sales.intraday_mw.copy()
     intraday_mw[session] = np.where(np.abs(traded_mw) < SMALLEST_TRADE_MW, 0.0, traded_mw)
     return replace(bid, sales=replace(bid.sales, intraday_mw=intraday_mw, traded_steps=session.stop))
+
+
+def _is_on_course(bid: Bid, state: State, step: int) -> bool:
+    """Whether the plan in hand can still be carried out from a step of the day on."""
+    if step == 0:
+        return state == bid.opening
+    schedule = bid.plan.schedule
+    has_its_modes = [unit.mode for unit in state.units] == schedule.mode[step - 1].tolist()
+    off_by_hm3 = np.abs(schedule.volume_hm3[step - 1] - state.volume_hm3)
+    return has_its_modes and bool(off_by_hm3.max() <= 10 * TOLERANCE_HM3)

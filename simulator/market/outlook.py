@@ -1,14 +1,15 @@
 """What a new plan knows: the prices that are public by then, and the position that it plans against."""
 
-from dataclasses import dataclass, fields, replace
-from typing import Any
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from simulator.hydro.basins import Basin
-from simulator.market.bidding import Bid, Sales
-from simulator.market.stages import has_stages, intraday_market
+from simulator.hydro.system import System
+from simulator.market.bidding import Bid, Sales, net_power_mw
+from simulator.market.stages import has_stages, intraday_market, later_trading_limit_mw
 from simulator.planning.position import MarketPosition, penalty_per_mwh
+from simulator.planning.schedule import Schedule, by_plant
 from simulator.planning.terminal import Terminal
 from simulator.scenario.conditions import Conditions
 from simulator.scenario.study import Study
@@ -18,8 +19,8 @@ LEAST_IMBALANCE_SHARE = 0.01
 """Of the mean price's size. It keeps a new plan near the commitment where deviating is free. Not paid."""
 LEAST_SPREAD_SHARE = 0.001
 """Likewise, so that no intraday trade is made for nothing."""
-LATER_SHARE_OF_LIMIT = 0.9
-"""Of `max_mw`, what a plan counts on in later sessions. The rest lets those make up for a change of head."""
+UNDELIVERED_SHARE = 0.001
+"""Of the largest sale, what still counts as delivered. A moving head leaves such differences."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +33,8 @@ class Outlook:
     position: MarketPosition
     tradable_mw: np.ndarray
     """By step of the position, how far it can still be moved without imbalance."""
+    reaches_the_end: bool = True
+    """If not, the forecast stops at midnight, and the terminal is what the later days make of the water."""
 
     def within(self, basin: Basin) -> "Outlook":
         position = replace(
@@ -41,6 +44,17 @@ class Outlook:
             reserve_down_mw=self.position.reserve_down_mw[:, basin.plants],
         )
         return replace(self, forecast=self.forecast.within(basin), position=position)
+
+    def is_delivered_by(self, system: System, schedule: Schedule) -> bool:
+        """Whether a schedule from this step on leaves no imbalance, and backs the reserve that is firm."""
+        position = self.position
+        schedule = schedule[: len(position)]
+        deviation_mw = np.abs(net_power_mw(system, schedule) - position.net_mw)
+        misses_mw = [deviation_mw - self.tradable_mw[:, None]]
+        if position.is_reserve_firm:
+            misses_mw.append(position.reserve_up_mw - by_plant(system, schedule.reserve_up_mw))
+            misses_mw.append(position.reserve_down_mw - by_plant(system, schedule.reserve_down_mw))
+        return bool(np.max(misses_mw) <= UNDELIVERED_SHARE * np.abs(position.net_mw).max() + 1e-6)
 
     def firm(self) -> "Outlook":
         """With imbalance as a last resort, whatever it costs."""
@@ -56,27 +70,23 @@ def outlook_at(study: Study, bid: Bid, step: int, tomorrow: Bid | None, session_
     if not has_stages(study.scenario):
         return _on_the_days_forecast(study, bid, step)
 
-    forecast = _with_public_prices(study, bid, slice(step, step + session_steps))
-    sales, last = [bid.sales], bid
-    if tomorrow is not None:
-        # Tomorrow's bid counts on the water that today leaves, so the two days are planned together.
-        forecast = _joined(forecast, tomorrow.forecast)
-        sales, last = [bid.sales, tomorrow.sales], tomorrow
-    elif bid.days > 1:
-        forecast = _joined(forecast, bid.forecast[len(forecast) :])
-    forecast = forecast[step:]
-
-    sold_steps = sum(len(each.day_ahead_mw) for each in sales) - step
-    tradable_mw, position = np.zeros(sold_steps), _position(sales, step, np.zeros(sold_steps))
+    forecast = _with_public_prices(study, bid, slice(step, step + session_steps))[step:]
+    tradable_mw = np.zeros(len(forecast))
+    position = _position(bid.sales, step, np.zeros(len(forecast)))
     if intraday := intraday_market(study.scenario):
         closed_steps = max(0, bid.sales.traded_steps - step)
         tradable_mw[closed_steps:] = np.inf if intraday.max_mw is None else intraday.max_mw
         spread_per_mwh = max(intraday.spread_per_mwh, LEAST_SPREAD_SHARE * np.abs(forecast.price).mean())
-        position = replace(position, deviation_cost_per_mwh=np.full(sold_steps, spread_per_mwh))
+        position = replace(position, deviation_cost_per_mwh=np.full(len(forecast), spread_per_mwh))
         if intraday.max_mw is not None:
-            share = np.where(np.arange(sold_steps) < session_steps, 1.0, LATER_SHARE_OF_LIMIT)
-            position = replace(position, tradable_mw=share * tradable_mw)
-    return Outlook(forecast, last.terminal, last.day + last.days, position, tradable_mw).firm()
+            counted_on_mw = tradable_mw.copy()
+            counted_on_mw[max(closed_steps, session_steps) :] = later_trading_limit_mw(study.scenario)
+            position = replace(position, tradable_mw=counted_on_mw)
+
+    # Once it is made, tomorrow's bid counts on the water that today leaves.
+    last, later_days = (tomorrow, tomorrow.seen_from_the_eve) if tomorrow else (bid, bid.look_ahead)
+    terminal = later_days.terminal if later_days else bid.terminal
+    return Outlook(forecast, terminal, last.day + last.days, position, tradable_mw, later_days is None).firm()
 
 
 def _on_the_days_forecast(study: Study, bid: Bid, step: int) -> Outlook:
@@ -84,7 +94,7 @@ def _on_the_days_forecast(study: Study, bid: Bid, step: int) -> Outlook:
     price_size = np.abs(bid.forecast.price[: len(bid.sales.day_ahead_mw)])
     spread_per_mwh = study.scenario.market.imbalance_spread * price_size
     cost_per_mwh = np.maximum(spread_per_mwh, LEAST_IMBALANCE_SHARE * price_size.mean())
-    position = _position([bid.sales], step, cost_per_mwh[step:])
+    position = _position(bid.sales, step, cost_per_mwh[step:])
     return Outlook(bid.forecast[step:], bid.terminal, bid.day + bid.days, position, np.zeros(len(position)))
 
 
@@ -97,18 +107,8 @@ def _with_public_prices(study: Study, bid: Bid, session: slice) -> Conditions:
     return replace(bid.forecast[: len(actual)], price=price)
 
 
-def _joined(first: Conditions, second: Conditions) -> Conditions:
-    arrays: dict[str, Any] = {}
-    for field in fields(first):
-        if isinstance(values := getattr(first, field.name), np.ndarray):
-            arrays[field.name] = np.concatenate([values, getattr(second, field.name)])
-    return replace(first, **arrays)
-
-
-def _position(days: list[Sales], step: int, deviation_cost_per_mwh: np.ndarray) -> MarketPosition:
+def _position(sales: Sales, step: int, deviation_cost_per_mwh: np.ndarray) -> MarketPosition:
+    net_mw = sales.day_ahead_mw + sales.intraday_mw
     return MarketPosition(
-        np.concatenate([sales.day_ahead_mw + sales.intraday_mw for sales in days])[step:],
-        np.concatenate([sales.reserve_up_mw for sales in days])[step:],
-        np.concatenate([sales.reserve_down_mw for sales in days])[step:],
-        deviation_cost_per_mwh,
+        net_mw[step:], sales.reserve_up_mw[step:], sales.reserve_down_mw[step:], deviation_cost_per_mwh
     )

@@ -11,19 +11,17 @@ import numpy as np
 
 from simulator.hydro.basins import Basin
 from simulator.hydro.state import State
-from simulator.hydro.system import HM3_PER_M3S_HOUR, TOLERANCE_HM3, System
-from simulator.market.bidding import Bid, net_power_mw
+from simulator.hydro.system import TOLERANCE_HM3, System
+from simulator.market.bidding import Bid
+from simulator.market.later_days import mwh_per_hm3
 from simulator.market.outlook import Outlook
 from simulator.market.stages import has_stages
 from simulator.market.targets import end_targets_hm3
 from simulator.planning.planner import plan_basin
 from simulator.planning.position import penalty_per_mwh
-from simulator.planning.schedule import Plan, by_plant
+from simulator.planning.schedule import Plan
 from simulator.planning.terminal import Terminal, WaterValue
 from simulator.scenario.study import Study
-
-DELIVERED_SHARE = 0.999
-"""A plan that comes this close to every sale has delivered. A moving head leaves such differences."""
 
 
 def replan(study: Study, bid: Bid, basin: Basin, state: State, step: int, outlook: Outlook) -> Bid:
@@ -38,10 +36,11 @@ def replan(study: Study, bid: Bid, basin: Basin, state: State, step: int, outloo
         # Operation reads the step before to tell a start from a run that goes on.
         schedule.mode[step - 1, basin.units] = [state.units[unit].mode for unit in basin.units]
     shortfall_hm3, deferred_hm3 = bid.plan.terminal_shortfall_hm3.copy(), bid.deferred_hm3.copy()
-    shortfall_hm3[basin.reservoirs] = chosen.terminal_shortfall_hm3
-    deferred_hm3[basin.reservoirs] = np.maximum(
-        chosen.terminal_shortfall_hm3 - keeping.terminal_shortfall_hm3, 0.0
-    )
+    if outlook.reaches_the_end:
+        shortfall_hm3[basin.reservoirs] = chosen.terminal_shortfall_hm3
+        deferred_hm3[basin.reservoirs] = (
+            chosen.terminal_shortfall_hm3 - keeping.terminal_shortfall_hm3
+        ).clip(0.0)
     revised = replace(
         bid.plan,
         schedule=schedule,
@@ -51,7 +50,7 @@ def replan(study: Study, bid: Bid, basin: Basin, state: State, step: int, outloo
         solve_seconds=bid.plan.solve_seconds + attempts.solve_seconds,
     )
     days = outlook.end_day - bid.day
-    return replace(bid, days=days, terminal=outlook.terminal, plan=revised, deferred_hm3=deferred_hm3)
+    return replace(bid, days=days, plan=revised, deferred_hm3=deferred_hm3)
 
 
 @dataclass
@@ -66,7 +65,7 @@ class _Attempts:
         """The plan that keeps the terminal volumes as far as it can, and the one to carry out."""
         outlook = self.outlook
         keeping = self._plan(outlook, outlook.terminal)
-        if self._delivers(keeping) or not self._deferrable():
+        if outlook.is_delivered_by(self.system, keeping.schedule) or not self._deferrable():
             return keeping, keeping
 
         # Water is dearer than any price, so that only a sale can draw on it.
@@ -89,16 +88,6 @@ class _Attempts:
         targets_hm3 = [outlook.terminal.min_hm3.get(each.name, -np.inf) for each in self.system.reservoirs]
         short_hm3 = targets_hm3 - made.schedule.volume_hm3[-1]
         return replace(made, terminal_shortfall_hm3=np.where(short_hm3 > TOLERANCE_HM3, short_hm3, 0.0))
-
-    def _delivers(self, plan: Plan) -> bool:
-        position = self.outlook.position
-        schedule = plan.schedule[: len(position)]
-        deviation_mw = np.abs(net_power_mw(self.system, schedule) - position.net_mw)
-        misses_mw = [deviation_mw - self.outlook.tradable_mw[:, None]]
-        if position.is_reserve_firm:
-            misses_mw.append(position.reserve_up_mw - by_plant(self.system, schedule.reserve_up_mw))
-            misses_mw.append(position.reserve_down_mw - by_plant(self.system, schedule.reserve_down_mw))
-        return bool(np.max(misses_mw) <= (1 - DELIVERED_SHARE) * np.abs(position.net_mw).max() + 1e-6)
 
     def _deferrable(self) -> list[int]:
         """The reservoirs with a terminal volume that later days can make good."""
@@ -123,9 +112,3 @@ class _Attempts:
             min_hm3[reservoir.name] = max(reservoir.min_hm3, target_hm3 - allowed_hm3[index])
             value[reservoir.name] = WaterValue((-np.inf, target_hm3), (worth_per_hm3, 0.0))
         return Terminal(min_hm3, value)
-
-
-def mwh_per_hm3(system: System, reservoir: int) -> float:
-    """What the turbines that draw on a reservoir make of its water; the least, if groups differ."""
-    m3s_per_mw = max(group.least_m3s_per_mw for group in system.groups if group.upper == reservoir)
-    return 1 / (m3s_per_mw * HM3_PER_M3S_HOUR) if m3s_per_mw else 0.0

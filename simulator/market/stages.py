@@ -1,7 +1,12 @@
 """Which market stages a scenario has."""
 
+import math
+
 from simulator.scenario.schema.market import Intraday
 from simulator.scenario.schema.root import Scenario
+
+LATER_SHARE_OF_LIMIT = 0.9
+"""Of `max_mw`, what a plan counts on in later sessions. The rest lets those make up for a change of head."""
 
 
 def has_stages(scenario: Scenario) -> bool:
@@ -15,3 +20,11 @@ def has_stages(scenario: Scenario) -> bool:
 def intraday_market(scenario: Scenario) -> Intraday | None:
     """If the scenario has one and its strategy trades there."""
     return scenario.market.intraday if scenario.strategy.trades_in("intraday") else None
+
+
+def later_trading_limit_mw(scenario: Scenario) -> float:
+    """How far a plan may count on later sessions to move a plant from what it has sold."""
+    intraday = intraday_market(scenario)
+    if intraday is None:
+        return 0.0
+    return math.inf if intraday.max_mw is None else LATER_SHARE_OF_LIMIT * intraday.max_mw

@@ -8,6 +8,8 @@ from simulator.scenario.conditions import Conditions
 
 PENALTY_IN_PRICES = 3.0
 """More than a MWh can gain between the window's lowest and highest price, with the losses of pumping."""
+PENALTIES_BEYOND_A_LIMIT = 10.0
+"""There a little imbalance can open the way to a whole unit's trade, so it must cost several times more."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +28,10 @@ class MarketPosition:
 
     def __len__(self) -> int:
         return len(self.net_mw)
+
+    def imbalance_penalty_per_mwh(self, forecast: Conditions) -> float:
+        has_limit = self.tradable_mw is not None
+        return penalty_per_mwh(forecast) * (PENALTIES_BEYOND_A_LIMIT if has_limit else 1.0)
 
 
 def penalty_per_mwh(forecast: Conditions) -> float:

@@ -27,22 +27,22 @@ IMPACT_SEGMENTS = 8
 
 def best_power_mw(window: Window, schedule: Schedule, tree: Tree, freedom: Freedom) -> np.ndarray:
     """By node, group and side."""
-    programme = _Programme(window, schedule, tree, freedom)
-    programme.energy()
+    programme = Programme(window, schedule, tree, freedom)
     programme.rising_curves()
-    programme.water_balance()
-    programme.water_value()
-    programme.grid_limits()
     programme.ramps()
-    programme.price_impact()
     solution = solve_relaxation(programme.lp.problem())
     if solution is None:
         raise RunError("the solver found no bid curves, not even flat ones")
     return solution.x[programme.power]
 
 
-class _Programme:
-    def __init__(self, window: Window, schedule: Schedule, tree: Tree, freedom: Freedom) -> None:
+class Programme:
+    """It starts with the families that every use of it has. Its first `sold_periods` are sold as planned."""
+
+    def __init__(
+        self, window: Window, schedule: Schedule, tree: Tree, freedom: Freedom, sold_periods: int = 0
+    ) -> None:
+        self.is_sold = tree.period_of_node < sold_periods
         self.window, self.schedule, self.tree, self.freedom = window, schedule, tree, freedom
         self.system, self.periods = window.system, tree.periods
         self.plant_of_group = np.array([group.plant for group in self.system.groups])
@@ -55,6 +55,11 @@ class _Programme:
         every_scenario = np.zeros((*tree.node.shape, 1))
         self.volume_change = self.lp.columns(below[:, None] + every_scenario, above[:, None])
         """By period, scenario and reservoir, in m³/s·h."""
+        self.energy()
+        self.balances = self.water_balance()
+        self.water_value()
+        self.grid_limits()
+        self.price_impact()
 
     def _most_mw(self) -> np.ndarray:
         """Below a price of zero a linear plant would burn energy by pumping and generating at once."""
@@ -90,7 +95,7 @@ class _Programme:
         self.lp.add(rows, power[:, 1:], SIGN)
         self.lp.add(rows, power[:, :-1], -SIGN)
 
-    def water_balance(self) -> None:
+    def water_balance(self) -> np.ndarray:
         """In every scenario, what the units move beyond the plan changes the volumes. Travel takes no time.
 
         change = change before + hours · (further arrivals − further departures)
@@ -119,6 +124,24 @@ class _Programme:
         self.lp.add(rows[1:], self.volume_change[:-1], -1.0)
         for reservoir, columns, factor in entries:
             self.lp.add(rows[..., reservoir], columns, factor)
+        return rows
+
+    def opening_gains(self) -> np.ndarray:
+        """By storage, a column of water that it opens with beyond the plan's, and the lake below it lacks."""
+        storages = self.system.storages
+        gains = self.lp.columns(np.full(len(storages), -np.inf), np.inf)
+        for storage, gain in zip(storages, gains, strict=True):
+            self.lp.add(self.balances[0, :, storage], gain, -1.0)
+            below = {group.discharge_to for group in self.system.groups if group.upper == storage}
+            if len(below) == 1 and (lake := below.pop()) not in (None, *storages):
+                self.lp.add(self.balances[0, :, lake], gain, 1.0)
+        return gains
+
+    def limit_trade(self, tradable_mw: float) -> None:
+        """|a plant's net power − what it has sold| ≤ limit."""
+        sold_mw = self._planned_net_mw()[self.tree.period_of_node[self.is_sold]]
+        rows = self.lp.rows(sold_mw - tradable_mw, sold_mw + tradable_mw)
+        self.lp.add(rows[:, self.plant_of_group, None], self.power[self.is_sold], SIGN)
 
     def _may_overflow(self, reservoir: int) -> bool:
         """Not where pumps deliver, since they must not pump into an overflow."""
@@ -184,7 +207,8 @@ class _Programme:
         width_mw = self.freedom.most_mw.sum(axis=1).max() / IMPACT_SEGMENTS
         slope_mw = (2 * np.arange(IMPACT_SEGMENTS) + 1) * width_mw
         traded = self.lp.columns(np.zeros((len(self.power), len(SIGN), IMPACT_SEGMENTS)), width_mw)
-        self.lp.earn(traded, -impact_per_mw * self.expected_hours[:, None, None] * slope_mw)
+        unsold_hours = self.expected_hours * ~self.is_sold
+        self.lp.earn(traded, -impact_per_mw * unsold_hours[:, None, None] * slope_mw)
         rows = self.lp.rows(np.zeros(len(self.power)), 0.0)[:, None, None]
         self.lp.add(rows, self.power, SIGN)
         self.lp.add(rows, traded, -SIGN[:, None])

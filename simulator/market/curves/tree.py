@@ -38,6 +38,12 @@ class Periods:
         )
         return cls(steps, np.concatenate(firsts), len(firsts[0]), forecast.step_hours)
 
+    @classmethod
+    def hourly(cls, forecast: Conditions) -> "Periods":
+        """For days on which nothing is bid."""
+        steps = np.arange(len(forecast))
+        return cls(steps, steps[:: round(1 / forecast.step_hours)], 0, forecast.step_hours)
+
     def __len__(self) -> int:
         return len(self.firsts)
 

@@ -57,6 +57,7 @@ FAMILIES = (
     market.deviations,
     market.trading_limit,
     day_ahead.products,
+    day_ahead.units_within_products,
     day_ahead.price_impact,
 )
 

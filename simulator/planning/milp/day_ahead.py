@@ -22,10 +22,16 @@ def parameters(window: Window, structure: ModelStructure, bounds: VolumeBounds) 
     forecast = window.forecast
     is_unsold = np.arange(len(forecast)) >= len(window.position or ())
     given: Parameters = {}
+    steps_sold_together = 1.0 * is_unsold
     if forecast.product is not None and is_unsold.any():
-        given["change_cost"] = penalty_per_mwh(forecast) * is_unsold * continues_period(forecast.product)
+        continues = continues_period(forecast.product) & is_unsold
+        given["continues_product"] = 1.0 * continues
+        given["change_cost"] = penalty_per_mwh(forecast) * continues
+        # A product's first step stands for all of them, which leaves the solver far fewer segments.
+        product = forecast.product - forecast.product[0]
+        steps_sold_together *= ~continues * np.bincount(product)[product]
     if forecast.price_impact_per_gw and is_unsold.any():
-        given["impact_per_mw"] = forecast.price_impact_per_gw / MW_PER_GW * is_unsold
+        given["impact_per_mw"] = forecast.price_impact_per_gw / MW_PER_GW * steps_sold_together
     return given
 
 
@@ -42,6 +48,18 @@ def products(m: Model) -> Rows:
         for t in m.steps[1:]:
             yield m.net_power(t, plant) - m.net_power(t - 1, plant) == rise[t, plant] - fall[t, plant]
             m.profit_terms.append(-m.hours * m.param.change_cost[t] * (rise[t, plant] + fall[t, plant]))
+
+
+def units_within_products(m: Model) -> Rows:
+    """Where everything can hold, no unit starts or stops within a product. That spares most of the search.
+
+    units running = units running before, within a product
+    """
+    if not m.has("continues_product") or m.structure.allows_shortfall:
+        return
+    for _, _, zones in m.fleet_modes():
+        for t in m.steps[1:] if zones else ():
+            yield m.param.continues_product[t] * (m.units(t, zones) - m.units(t - 1, zones)) == 0
 
 
 def price_impact(m: Model) -> Rows:

@@ -6,11 +6,7 @@ from simulator.hydro.curves import Mode
 from simulator.hydro.volume_bounds import VolumeBounds
 from simulator.planning.milp.core import Model, Parameters, Rows
 from simulator.planning.milp.structure import ModelStructure
-from simulator.planning.position import penalty_per_mwh
 from simulator.planning.window import Window
-
-UNTRADABLE_PENALTIES = 10.0
-"""A little imbalance can open the way to a whole unit's trade, so it must cost several times more."""
 
 
 def parameters(window: Window, structure: ModelStructure, bounds: VolumeBounds) -> Parameters:
@@ -39,7 +35,7 @@ def _trading_limit(window: Window) -> Parameters:
         return {}
     return {
         "tradable_mw": position.tradable_mw,
-        "untradable_cost": np.array([UNTRADABLE_PENALTIES * penalty_per_mwh(window.forecast)]),
+        "untradable_cost": np.array([position.imbalance_penalty_per_mwh(window.forecast)]),
     }
 
 

@@ -7,7 +7,6 @@ from simulator.hydro.volume_bounds import VolumeBounds
 from simulator.planning.milp.core import Expression, Model, Parameters, Rows
 from simulator.planning.milp.day_ahead import greatest_sale_mw
 from simulator.planning.milp.structure import ModelStructure
-from simulator.planning.position import penalty_per_mwh
 from simulator.planning.window import Window
 from simulator.series.periods import continues_period, period_mean
 
@@ -37,7 +36,8 @@ def parameters(window: Window, structure: ModelStructure, bounds: VolumeBounds) 
         # Backing even a small offer may take a whole unit, which must be cheaper than leaving it unbacked.
         plant_mw = greatest_sale_mw(window.system)
         moved_mw_per_mw = plant_mw / np.clip(most_reserve_mw, plant_mw / MOST_MW_PER_RESERVE_MW, plant_mw / 2)
-        given["unbacked_cost"] = penalty_per_mwh(forecast) * moved_mw_per_mw * is_sold[:, None, None]
+        cost_per_mwh = position.imbalance_penalty_per_mwh(forecast) * moved_mw_per_mw
+        given["unbacked_cost"] = cost_per_mwh * is_sold[:, None, None]
     return given
 
 

@@ -110,7 +110,9 @@ def commitment(e: Evidence) -> Problems:
         is_off = (np.abs(surplus_mw) > POWER_MW) & (np.abs(e.intraday_mw) < limit_mw - POWER_MW)
     what = "was not delivered, though nothing went wrong"
     yield from e.flag(is_off & ~is_excused, DIMS, f"committed_power {what}")
-    for name in RESERVES if "committed_reserve_up" in e.run else ():
+    # Curves, or trade after the gate has closed, can take the water off the plan that sold the reserve.
+    keeps_its_plan = not has_curves and not (has_gate and intraday)
+    for name in RESERVES if "committed_reserve_up" in e.run and keeps_its_plan else ():
         is_short = e.by_plant(e[name]) < BACKED_SHARE * e[f"committed_{name}"] - POWER_MW
         yield from e.flag(is_short & ~is_excused, DIMS, f"committed_{name} {what}")
 
