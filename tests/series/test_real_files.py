@@ -13,7 +13,9 @@ from simulator.series.files import find_files, read_record
 from simulator.series.options import FileOptions
 
 
-@pytest.mark.parametrize("readings", ["expected.json", "expected_layouts.json"])
+@pytest.mark.parametrize(
+    "readings", ["expected.json", pytest.param("expected_layouts.json", marks=pytest.mark.slow)]
+)
 def test_every_file_reads_as_expected(shared, readings):
     app = typer.Typer()
     app.command()(series)

@@ -36,10 +36,11 @@ def _dates(readings: Readings, wall_s: np.ndarray) -> Readings:
 
 
 def _is_each_midday(wall_s: np.ndarray) -> bool:
-    stamps_s = np.unique(wall_s)
-    days, clock_s = np.divmod(stamps_s, DAY_S)
-    is_midday = (clock_s >= _MIDDAY_S[0]) & (clock_s <= _MIDDAY_S[1])
-    return bool(is_midday.all() and np.ptp(clock_s) <= HOUR_S and (np.diff(days) > 0).all())
+    clock_s = wall_s % DAY_S
+    earliest_s, latest_s = clock_s.min(), clock_s.max()
+    if earliest_s < _MIDDAY_S[0] or latest_s > min(_MIDDAY_S[1], earliest_s + HOUR_S):
+        return False
+    return len(np.unique(wall_s)) == len(np.unique(wall_s // DAY_S))
 
 
 def whole_days(rows: LocalRows, first_days: np.ndarray, days_after: np.ndarray) -> Intervals:

@@ -96,8 +96,8 @@ def _is_period(cell: str) -> bool:
 
 def _is_plainly_hour(cell: str) -> bool:
     """Labels such as HE 3 and H1Q1 need no heading to say what they are."""
-    label = period_label(cell)
-    return label is not None and cell[0] in "Hh" and bool(label.side or label.quarter)
+    label = period_label(cell) if cell[0] in "Hh" else None
+    return label is not None and bool(label.side or label.quarter)
 
 
 class _Columns:
@@ -235,8 +235,9 @@ def _numbered_roles(columns: _Columns, everything: _Columns, calendar: Roles, ar
     hours = columns.holding(_is_period, _HOUR) or everything.holding(_is_plainly_hour)
     periods = [index for index in columns.holding(_is_period, _PERIOD) if index not in hours[:1]]
     if not hours and not periods:
-        unexplained = [index for index in columns.holding(_is_period) if index not in calendar.used()]
-        periods = everything.holding(is_numbered_product) or (unexplained if are_named else [])
+        periods = everything.holding(is_numbered_product)
+    if not hours and not periods and are_named:
+        periods = [index for index in columns.holding(_is_period) if index not in calendar.used()]
     return Roles(
         hour=next(iter(hours), None),
         minute=columns.first(_COUNT.fullmatch, _MINUTE) if hours else None,
