@@ -41,7 +41,7 @@ class Examples:
         self._moments = (transposed @ anomalies[:, :, None])[:, :, 0]
 
     def fit_before(self, row: int, prior: Fit | None = None) -> Fit:
-        """The penalty draws the coefficients towards zero, or towards a `prior` fit to the leading features."""
+        """The penalty draws the coefficients towards zero, or towards a `prior` on the first features."""
         features, anomalies, is_usable = self.features[:row], self.anomalies[:row], self.is_usable[:row]
         ages_days = np.arange(row, 0, -1)
         weights = is_usable * 0.5 ** (ages_days / HALF_LIFE_DAYS)
