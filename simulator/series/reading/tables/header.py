@@ -84,10 +84,12 @@ def _filled_width(row: list[str]) -> int:
 
 def _end_of_keys(rows: Rows, data: list[int]) -> int:
     """The row after a lone key such as "Werte:" that closes a preamble, in which dated rows may stand."""
-    keys = [index for index, row in enumerate(rows[: data[-1]]) if row[0].endswith(":")]
+    keys = [
+        index for index, row in enumerate(rows[: data[-1]]) if any(cell.endswith(":") for cell in row[:2])
+    ]
     opens_with_keys = sum(index < data[0] for index in keys) >= _LEAST_KEYS
     has_header = any(_names_time_first(row) and not row[0].endswith(":") for row in rows[: data[0]])
-    if not opens_with_keys or has_header or any(rows[keys[-1]][1:2]):
+    if not opens_with_keys or has_header or sum(map(bool, rows[keys[-1]][:2])) > 1:
         return 0
     before, after = (sum((index > keys[-1]) == is_after for index in data) for is_after in (False, True))
     # A remark under the data may look the same, but follows a longer run of rows.
