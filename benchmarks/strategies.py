@@ -1,6 +1,6 @@
 """Strategies for Río Grande on German day-ahead prices, out of sample.
 
-    PSHP_SHARED=FOLDER python benchmarks/strategies.py [--years 2023 2024] [--forecasts regression] [--all]
+    PSHP_SHARED=FOLDER python benchmarks/strategies.py [--years 2024] [--ahead 0 1 2] [--help]
 
 FOLDER/data holds Energy-Charts' prices of 2019 to 2023 and SMARD's of 2024. Each year is a study of its own,
 whose water values are trained on the prices before it.
@@ -18,13 +18,6 @@ import simulator
 from simulator.scenario.study import prepare
 
 ZONE = "Europe/Berlin"
-MAIN_STRATEGY = {"water_value, 2 days ahead": ("water_value", 2)}
-OTHER_STRATEGIES = {
-    "water_value, 1 day ahead": ("water_value", 1),
-    "water_value": ("water_value", 0),
-    "daily_cycle": ("daily_cycle", 0),
-    "initial": ("initial", 0),
-}
 
 
 def data_folder() -> Path:
@@ -65,18 +58,27 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--years", type=int, nargs="+", default=range(2020, 2025))
     parser.add_argument("--forecasts", nargs="+", default=["perfect", "regression"])
-    parser.add_argument("--all", action="store_true", help="also the strategies that look less far ahead")
+    parser.add_argument("--terminals", nargs="+", default=["water_value"])
+    parser.add_argument("--ahead", type=int, nargs="+", default=[2], help="days of look-ahead")
+    parser.add_argument("--gap", type=float, help="solver.gap")
     parser.add_argument("--workers", type=int)
     arguments = parser.parse_args()
-    chosen = MAIN_STRATEGY | (OTHER_STRATEGIES if arguments.all else {})
-    strategies = {name: {"terminal": rule, "lookahead_days": days} for name, (rule, days) in chosen.items()}
+    strategies = {
+        f"{terminal}, {days} ahead": {"terminal": terminal, "lookahead_days": days}
+        for terminal in arguments.terminals
+        for days in arguments.ahead
+    }
     prices = german_prices()
 
     print("| Year | Forecast | Strategy | Adjusted profit, M€ | Share | Bound, M€ | Stored, GWh | at €/MWh |")
     print("|---|---|---|--:|--:|--:|--:|--:|")
     for year in arguments.years:
         for forecast in arguments.forecasts:
-            settings = {"strategies": strategies, "market.forecast.method": forecast}
+            settings = {
+                "strategies": strategies,
+                "market.forecast.method": forecast,
+                "solver.gap": arguments.gap,
+            }
             scenario = rio_grande(year_on(year, prices) | settings)
             result = simulator.compare(scenario, workers=arguments.workers).isel(member=0)
             for name in result["strategy"].values:
