@@ -60,18 +60,19 @@ def curves(draw, difference_hm3, has_lower):
     variable_speed = draw(st.booleans())
     description = draw(st.sampled_from(["levels", "nameplate", "physics"]))
     count = draw(st.integers(1, 2))
+    levels = draw(st.sampled_from([{}, {}, {"levels": count}]))
     if description == "nameplate":
         pump_mw = [70, 110] if variable_speed else 110
-        return {"nameplate": {"head_range_m": [95, 125], "rated_mw": 90, "pump_mw": pump_mw, "levels": count}}
+        return {"nameplate": {"head_range_m": [95, 125], "rated_mw": 90, "pump_mw": pump_mw} | levels}
     if description == "physics":
         physics = {
             "discharge_m3s": [30, 70, 90],
             "efficiency": [0.78, 0.92, 0.89],
             "head_loss_m_per_m3s2": 3e-4,
-            "pump_m3s": [50, 80] if variable_speed else 80,
-            "levels": count,
+            draw(st.sampled_from(["pump_m3s", "pump_mw"])): [50, 80] if variable_speed else 80,
             "breakpoints": 3,
         }
+        physics |= levels | draw(some_of(max_mw=st.just(82)))
         return {"physics": physics | ({} if has_lower else {"tailwater_m": 0})}
     edge_hm3 = difference_hm3 + draw(st.sampled_from([0, -0.72, 0.5]))
     bands = [[-100, edge_hm3], [edge_hm3, 100]] if count == 2 else [[-100, 100]]
@@ -149,7 +150,12 @@ def systems(draw, surprises=True):
                     changeover_hours=st.sampled_from([0.5, 2]),
                 )
             )
-        plants[plant]["units"][group] = draw(unit_group(reservoirs, start, may_state_a_mode=group == "a"))
+        keys = draw(unit_group(reservoirs, start, may_state_a_mode=group == "a"))
+        is_continuous = "levels" not in keys | keys.get("physics", {}) | keys.get("nameplate", {})
+        if is_continuous and draw(st.booleans()):
+            keys["penstock"] = "tunnel"
+            plants[plant]["penstocks"] = {"tunnel": {"head_loss_m_per_m3s2": 5e-5}}
+        plants[plant]["units"][group] = keys
     market = {"price": draw(PRICES)} | draw(
         some_of(
             forecast=FORECASTS,

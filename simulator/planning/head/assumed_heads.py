@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from simulator.hydro.curves import Mode
 from simulator.hydro.heads import gross_heads_m
 from simulator.planning.head.linearise import curves_at, surface_slopes
 from simulator.planning.head.penstocks import assumed_losses
@@ -30,18 +31,31 @@ def at_assumed_heads(milp: WindowMilp, along: Trajectory, duals: np.ndarray | No
     problem = problem.zero_at(milp.columns["count"][~curves.can_run])
     problem = problem.zero_at(milp.columns["weight"][~curves.is_useful])
     if duals is not None:
-        problem = _seeking_head(milp, problem, along, duals)
+        worth_per_m = _worth_of_head(milp, problem, duals)
+        problem = _seeking_head(milp, problem, along, worth_per_m)
     problem = _spilling_late(milp, problem)
     return Linearisation(replace(milp, problem=problem), curves.first_loading, curves.extra_loading)
 
 
-def _seeking_head(milp: WindowMilp, problem: Problem, along: Trajectory, duals: np.ndarray) -> Problem:
-    """Pay for each metre of head that the volumes add. Without this a plan would never seek a better head.
+def _worth_of_head(milp: WindowMilp, problem: Problem, duals: np.ndarray) -> np.ndarray:
+    """By step and group, what one more metre is worth.
 
-    A metre is worth the power that it adds and the water that it saves, at the last pass's marginal values.
+    To a turbine, that is the power that it adds and the water that it saves, at their marginal values. A
+    pump pays the price for lifting the same water a metre higher.
     """
+    structure, numbers = milp.structure, milp.parameters
+    marginal = problem.reduced_profit(duals)[milp.columns["head_change"]]
+    mw_per_m3s = numbers["first_mw"] / np.maximum(numbers["first_m3s"], 1e-9)
+    mw_per_m_at_the_same_flow = numbers["mw_per_m"] - mw_per_m3s * numbers["m3s_per_m"]
+    is_pump = structure.mode_of_zone == Mode.PUMPING
+    pumping_mw_per_m = (is_pump * mw_per_m_at_the_same_flow) @ structure.zones_by_group
+    cost_per_m = structure.step_hours * milp.window.forecast.price[:, None] * pumping_mw_per_m
+    return np.where(pumping_mw_per_m > 0, -cost_per_m, marginal)
+
+
+def _seeking_head(milp: WindowMilp, problem: Problem, along: Trajectory, worth_per_m: np.ndarray) -> Problem:
+    """Pay for each metre of head that the volumes add. Without this a plan would never seek a better head."""
     system = milp.structure.system
-    worth_per_m = problem.reduced_profit(duals)[milp.columns["head_change"]]
     upper_slope, lower_slope = surface_slopes(system, along.volume_hm3)
     worth_of_volume = np.zeros_like(along.volume)
     for index, group in enumerate(system.groups):

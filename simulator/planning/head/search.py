@@ -1,5 +1,7 @@
 """Choose which units run: first with fractions of units allowed, then whole units near those fractions."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from simulator.planning.head.level_path import at_levels_of, with_volumes_free
@@ -12,6 +14,8 @@ from simulator.planning.solver.problem import FEASIBILITY, Problem
 
 FAIR_LOSS = 0.01
 """Of the relaxation's objective. If whole units near it lose more, they are sought further off too."""
+GREAT_LOSS = 0.1
+"""If they still lose this much, as where one pump is more than a day needs, they are sought anywhere."""
 MOST_OPEN_UNITS = 30
 """Summed over the steps. With more left to choose, branch and bound can take seconds."""
 
@@ -70,7 +74,9 @@ def _solve_near(
     if near is None:
         return start
     found = milp.solve(_around(milp, problem, [near, start or near]), limits, start)
-    if found and found.objective >= near.objective - FAIR_LOSS * abs(near.objective):
+    # `near` may come from other heads, so its objective is worked out anew.
+    relaxed_objective = problem.objective(near.x)
+    if found and found.objective >= relaxed_objective - FAIR_LOSS * abs(relaxed_objective):
         return found
 
     # Whole pumps may not fit where a fraction filled a lake to the brim. A dive finds counts that do.
@@ -81,7 +87,10 @@ def _solve_near(
     if (choices.upper - choices.lower)[milp.columns["count"]].sum() > MOST_OPEN_UNITS:
         choices = _around(milp, problem, [dived])
     candidates = [each for each in (found, milp.solve(choices, limits)) if each]
-    return max(candidates, key=lambda each: each.objective) if candidates else milp.solve(problem, limits)
+    best = max(candidates, key=lambda each: each.objective, default=None)
+    if best and best.objective >= relaxed_objective - GREAT_LOSS * abs(relaxed_objective):
+        return best
+    return milp.solve(problem, limits, best and replace(best, bound=np.inf))
 
 
 def _around(milp: WindowMilp, problem: Problem, solutions: list[Solution]) -> Problem:
