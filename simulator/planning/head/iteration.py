@@ -7,13 +7,15 @@ import numpy as np
 from simulator.planning.head.assumed_heads import at_assumed_heads
 from simulator.planning.head.search import with_fractions, with_whole_units
 from simulator.planning.head.settle import settle
-from simulator.planning.head.trajectory import Trajectory
+from simulator.planning.head.trajectory import Linearisation, Trajectory
 from simulator.planning.milp.formulation import WindowMilp
 from simulator.planning.solver.highs import Limits, Solution
 
 RELAXED_PASSES = 2
-MOST_CHOICES = 4
-"""How often the units are chosen anew, if the last choice could not be kept at its own heads."""
+FREE_CHOICES = 3
+"""How often the units are chosen, each time at the heads of a choice that could not be kept at them."""
+MOST_CHOICES = 10
+"""The later ones may only stop units, so that they cannot go round in circles."""
 
 
 def solve_on_continuous_head(milp: WindowMilp, limits: Limits) -> tuple[WindowMilp, Solution] | None:
@@ -25,17 +27,17 @@ def solve_on_continuous_head(milp: WindowMilp, limits: Limits) -> tuple[WindowMi
     # With head levels, the counts move to other zones as the levels change.
     near = None if milp.structure.edges else relaxed
     unsettled = None
-    for choices_left in reversed(range(MOST_CHOICES)):
+    for choice in range(MOST_CHOICES):
         linear = at_assumed_heads(milp, along, relaxed.duals)
+        is_late = choice >= FREE_CHOICES or (choice > 0 and limits.seconds_left <= 0)
+        if is_late:
+            linear = _with_no_more_units(linear, along)
         chosen = with_whole_units(linear, along, near, limits)
         if chosen is None:
             break
-        is_last = choices_left == 0 or limits.seconds_left <= 0
-        if settled := settle(linear, chosen, may_give_up_more=is_last):
+        if settled := settle(linear, chosen, may_give_up_more=is_late):
             return settled
         along, near, unsettled = linear.trajectory(chosen.x), None, (linear.milp, chosen)
-        if is_last:
-            break
     # As the last resort, operation keeps the physics by curtailing.
     return unsettled if milp.structure.allows_shortfall else None
 
@@ -48,6 +50,14 @@ def start_along_levels(milp: WindowMilp, limits: Limits) -> Solution | None:
     along, _ = passes
     found = with_whole_units(at_assumed_heads(milp, along, None), along, None, limits)
     return found and replace(found, bound=np.inf)
+
+
+def _with_no_more_units(linear: Linearisation, along: Trajectory) -> Linearisation:
+    milp = linear.milp
+    is_continuous = [zone.operating_range is not None for zone in milp.structure.zones]
+    most_units = np.where(is_continuous, along.count.round(), np.inf)
+    problem = milp.problem.within(milp.columns["count"], 0.0, most_units)
+    return replace(linear, milp=replace(milp, problem=problem))
 
 
 def _relaxed_passes(milp: WindowMilp) -> tuple[Trajectory, Solution] | None:
