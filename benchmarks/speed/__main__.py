@@ -36,7 +36,7 @@ def summary(ratios: list[float], worst: Callable[[list[float]], float]) -> str:
 def side_by_side(days: int, limit_seconds: float) -> list[tuple[str, str, str]]:
     from benchmarks.speed.pypsa_plant import time_pypsa
 
-    row("Case", "pshp", "As printed", "Times", "PyPSA LP", "PyPSA committable")
+    row("Case", "pshp", "As printed", "Times", "PyPSA LP (its solver)", "PyPSA committable (its solver)")
     row("---", *["--:"] * 5)
     ours, rivals, times = {}, {}, {}
     for case in CASES:
@@ -54,11 +54,11 @@ def side_by_side(days: int, limit_seconds: float) -> list[tuple[str, str, str]]:
             spread(ours[case]),
             spread(printed),
             f"{more}{times[case]:.0f}",
-            *map(spread, rivals[alike]),
+            *(f"{1000 * in_all:,.0f} ({1000 * in_solver:,.0f})" for in_all, in_solver in rivals[alike]),
         )
 
-    def against_pypsa(kind: int) -> str:
-        return summary([rivals[replace(c, start="edge")][kind].mean() / ours[c].mean() for c in hourly], min)
+    def against_pypsa(kind: int, part: int) -> str:
+        return summary([rivals[replace(c, start="edge")][kind][part] / ours[c].mean() for c in hourly], min)
 
     hourly = [case for case in CASES if case.is_hourly_day]
     return [
@@ -67,8 +67,9 @@ def side_by_side(days: int, limit_seconds: float) -> list[tuple[str, str, str]]:
             summary([times[c] for c in hourly], min),
             "10, and 3 in every case",
         ),
-        ("Times faster than PyPSA, committable", against_pypsa(1), "10"),
-        ("Times faster than PyPSA, StorageUnit", against_pypsa(0), "1"),
+        ("Times faster than PyPSA, committable", against_pypsa(1, 0), "10"),
+        ("Times faster than its solver alone", against_pypsa(1, 1), ""),
+        ("Times faster than PyPSA, StorageUnit", against_pypsa(0, 0), "1"),
     ]
 
 

@@ -1,4 +1,4 @@
-"""Seconds for each day: pshp's whole simulation, and the paper's formulation from the same openings."""
+"""CPU seconds for each day: pshp's whole simulation, and the paper's formulation from the same openings."""
 
 import time
 import warnings
@@ -10,6 +10,7 @@ import xarray as xr
 from simulator import Scenario, Terminal, WindowEnd, simulate
 from simulator.planning.dynamic_programme.production import production_functions
 from simulator.planning.milp.formulation import template_for
+from simulator.planning.terminal import scenario_rule
 from simulator.scenario.study import prepare
 from simulator.validation.reference.case import Options
 from simulator.validation.reference.solve import solve_reference
@@ -23,15 +24,16 @@ def time_pshp(scenario: Scenario) -> tuple[np.ndarray, xr.Dataset]:
     template_for.cache_clear()
     production_functions.cache_clear()
     stamps = []
+    rule = scenario_rule(prepare(scenario))
 
-    def daily_cycle(window: WindowEnd) -> Terminal:
-        stamps.append(time.perf_counter())
-        return Terminal(window.opening_hm3)
+    def stamped(window: WindowEnd) -> Terminal:
+        stamps.append(time.process_time())
+        return rule(window)
 
     with warnings.catch_warnings(action="ignore"):
-        began = time.perf_counter()
-        run = simulate(scenario, terminal=daily_cycle)
-        seconds = np.diff([*stamps, time.perf_counter()])
+        began = time.process_time()
+        run = simulate(scenario, terminal=stamped)
+        seconds = np.diff([*stamps, time.process_time()])
     return seconds + (stamps[0] - began) / len(seconds), run
 
 
@@ -44,11 +46,11 @@ def solve_per_unit(
     modes = np.sign(run.generation - run.pumping).values.astype(int).tolist()
     for day in range(days):
         forecast = study.actual[calendar.steps(day, 1 + scenario.strategy.lookahead_days)]
-        began = time.perf_counter()
+        began = time.process_time()
         outcome = solve_reference(study.system, state, forecast, scenario.solver.gap, limit_seconds, options)
         if outcome.status == "infeasible":
             raise SystemExit(f"The per-unit model is infeasible on day {day + 1}, so its time means nothing.")
-        results.append((time.perf_counter() - began, outcome.profit))
+        results.append((time.process_time() - began, outcome.profit))
         today = np.flatnonzero(run.time_day == run.day[day])
         units = state.units
         for step in today:

@@ -2,7 +2,7 @@
 
 import pytest
 
-from benchmarks import borghetti
+from benchmarks import borghetti, shop
 from tests.support import audit_problems, run_audited
 
 
@@ -20,12 +20,21 @@ def test_the_contract_file_unchanged(shared):
     assert_the_optima_of_the_papers_day(shared / "contract" / "paper_day.toml")
 
 
+def test_shops_cascade_is_within_one_percent_of_its_objective(shared):
+    run = shop.run_cascade(shared)
+    assert audit_problems(run) == []
+    assert shop.figures(run)["Objective"] == pytest.approx(1_208_745, rel=0.01)
+
+
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:.*pump efficiency")
-def test_borghettis_april_is_within_one_percent_of_its_nonlinear_optimum(shared):
+def test_borghettis_april_is_close_to_its_nonlinear_optimum(shared):
     """The harder of the two weeks; the benchmark runs both."""
     _, week = borghetti.WEEKS
+    optimum = borghetti.grid_optimum(week, shared)
+    assert optimum == pytest.approx(41_900, rel=0.002)
     run = borghetti.run_week(week, shared)
     assert audit_problems(run) == []
     assert run.volume[-1] >= week.end_hm3 - 1e-6
     for net_mw in (borghetti.source_power_mw(run), run.nonlinear_power):
-        assert borghetti.profit(run, net_mw) == pytest.approx(week.optimum, rel=0.01)
+        assert borghetti.profit(run, net_mw) == pytest.approx(optimum, rel=0.002)

@@ -16,6 +16,8 @@ FAIR_LOSS = 0.01
 """Of the relaxation's objective. If whole units near it lose more, they are sought further off too."""
 GREAT_LOSS = 0.1
 """If they still lose this much, as where one pump is more than a day needs, they are sought anywhere."""
+MOST_FRACTIONS = 60
+"""A dive through more counts than this takes too long for what it gains."""
 MOST_OPEN_UNITS = 30
 """Summed over the steps. With more left to choose, branch and bound can take seconds."""
 
@@ -76,7 +78,10 @@ def _solve_near(
     found = milp.solve(_around(milp, problem, [near, start or near]), limits, start)
     # `near` may come from other heads, so its objective is worked out anew.
     relaxed_objective = problem.objective(near.x)
-    if found and found.objective >= relaxed_objective - FAIR_LOSS * abs(relaxed_objective):
+    counts = near.x[milp.columns["count"]]
+    is_long_dive = (np.abs(counts - counts.round()) > FEASIBILITY).sum() > MOST_FRACTIONS
+    fair_loss = GREAT_LOSS if is_long_dive else FAIR_LOSS
+    if found and found.objective >= relaxed_objective - fair_loss * abs(relaxed_objective):
         return found
 
     # Whole pumps may not fit where a fraction filled a lake to the brim. A dive finds counts that do.

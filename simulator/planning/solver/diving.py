@@ -5,6 +5,7 @@ on one window than on the next.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +18,11 @@ SMALL_LOSS = 1e-4
 MOST_DEAD_ENDS = 20
 
 Bounds = tuple[float, float]
+
+
+class Optimum(NamedTuple):
+    objective: float
+    x: np.ndarray
 
 
 @dataclass(frozen=True)
@@ -49,37 +55,39 @@ def dive(
         _, suits_no_setting = rows_of_switches.completed(is_switch, x)
         is_fractional = (np.abs(x - x.round()) > FEASIBILITY) & (suits_no_setting | ~is_switch)
         if not is_fractional[order].any():
-            return simplex.solution() if branches else relaxed
+            # The last solve may have been of a side that was not taken.
+            return simplex.solution() if branches and simplex.solve() > -np.inf else relaxed
         column = int(order[is_fractional[order].argmax()])
         good_enough = objective - SMALL_LOSS * abs(objective)
-        objective = _round(simplex, branches, column, float(x[column]), good_enough)
+        objective, x = _round(simplex, branches, column, float(x[column]), good_enough)
         while objective == -np.inf:
             dead_ends += 1
             if dead_ends > MOST_DEAD_ENDS or not _backtrack(simplex, branches):
                 return relaxed
-            objective = simplex.solve()
-        x = simplex.values()
+            objective, x = simplex.solve(), simplex.values()
 
 
-def _round(simplex: Simplex, branches: list[Branch], column: int, value: float, good_enough: float) -> float:
-    """Hold a column to its nearer side if that is good enough, else to the better. Returns the objective."""
+def _round(
+    simplex: Simplex, branches: list[Branch], column: int, value: float, good_enough: float
+) -> Optimum:
+    """Hold a column to its nearer side if that is good enough, else to the better."""
     before = (simplex.lower[column], simplex.upper[column])
     down, up = (before[0], np.floor(value)), (np.ceil(value), before[1])
     chosen, other = (down, up) if value % 1 < 0.5 else (up, down)
 
-    def solve_within(bounds: Bounds) -> float:
+    def solve_within(bounds: Bounds) -> Optimum:
         simplex.set_bounds(column, bounds)
-        return simplex.solve()
+        return Optimum(simplex.solve(), simplex.values())
 
     best = solve_within(chosen)
     is_other_open = True
-    if best <= good_enough:
+    if best.objective <= good_enough:
         on_other_side = solve_within(other)
-        is_other_open = min(best, on_other_side) > -np.inf
-        if on_other_side >= best:
+        is_other_open = min(best.objective, on_other_side.objective) > -np.inf
+        if on_other_side.objective >= best.objective:
             chosen, other, best = other, chosen, on_other_side
         else:
-            best = solve_within(chosen)
+            simplex.set_bounds(column, chosen)
     branches.append(Branch(column, before, other if is_other_open else None))
     return best
 
