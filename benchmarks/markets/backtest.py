@@ -29,6 +29,8 @@ class Case:
     fixed_units: int
     variable_units: int
     metered: dict
+    levels: int | None = None
+    """At a constant head, one level gives the same plant by way of the dynamic programme."""
 
 
 def fleet() -> Case:
@@ -36,7 +38,7 @@ def fleet() -> Case:
     metered = {
         name: {"file": german.DATA / "fleet" / file, "column": "Pumpspeicher"} for name, file in files.items()
     }
-    return Case(2024, FLEET_MW, 39_878.0, 20, 0, metered)
+    return Case(2024, FLEET_MW, 39_878.0, 20, 0, metered, levels=1)
 
 
 def goldisthal() -> Case:
@@ -59,7 +61,7 @@ def plant(case: Case) -> dict:
         "rated_mw": unit_mw,
         "turbine_efficiency": TURBINE_EFFICIENCY,
         "pump_efficiency": PUMP_EFFICIENCY,
-        "levels": 1,
+        "levels": case.levels,
     }
     kinds = {
         "fixed": (case.fixed_units, unit_mw),

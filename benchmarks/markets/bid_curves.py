@@ -1,4 +1,6 @@
-"""Curves against quantities, for 8 and for 60 hours of storage. Nothing is known before its time."""
+"""Curves against quantities, out of sample, for 8 and for 60 hours of storage: `bid_curves [DAYS]`."""
+
+import sys
 
 from benchmarks.markets import german
 
@@ -8,7 +10,7 @@ LAKES = {
     "lower": {"min_hm3": 3.0, "max_hm3": 19.0, "initial_hm3": 11.0, "level_table.volume_hm3": [0, 6, 12, 19]},
 }
 """The plant's own, which hold about 8 hours."""
-COMMON = {"time.start": "2024-04-01", "time.days": 270, "market.imbalance_spread": 0.25}
+COMMON = {"time.start": "2024-04-01", "market.imbalance_spread": 0.25}
 
 
 def storage_of(hours: float) -> dict:
@@ -21,7 +23,7 @@ def storage_of(hours: float) -> dict:
     return settings
 
 
-def main() -> None:
+def main(days: int) -> None:
     header = (
         "Perfect, M€",
         "Quantities, M€",
@@ -32,7 +34,7 @@ def main() -> None:
     )
     german.print_row("Storage", *header)
     for hours in (60, 8):
-        settings = COMMON | storage_of(hours)
+        settings = COMMON | storage_of(hours) | {"time.days": days}
         perfect, _ = german.timed_run(PLANT, settings)
         quantities, plain_seconds = german.timed_run(PLANT, settings | german.REGRESSION)
         curves, seconds = german.timed_run(PLANT, settings | german.REGRESSION | {"strategy.bids": "curve"})
@@ -48,4 +50,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    main(int(sys.argv[1]) if len(sys.argv) > 1 else 270)

@@ -1,6 +1,6 @@
 """The CPU time of a day with every stage on, against a plain hourly day: `speed [DAYS]`.
 
-Both are timed on the same days of 2022, after two days in which their models are built.
+Both are timed on the same days of 2022, after a day in which their models are built.
 """
 
 import sys
@@ -8,7 +8,7 @@ import sys
 from benchmarks.markets import german
 from benchmarks.markets.plant_worth import PLANT, SECOND_MARKET
 
-WARM_UP_DAYS = 2
+WARM_UP_DAYS = 1
 
 
 def main(days: int) -> None:
@@ -26,9 +26,8 @@ def main(days: int) -> None:
     for settings in (plain, plain | german.REGRESSION | markets | stages):
         german.timed_run(PLANT, settings | {"time.days": WARM_UP_DAYS})
         seconds.append(german.timed_run(PLANT, settings | {"time.days": days})[1] / days)
-    print(
-        f"Plain: {seconds[0]:.3f} s a day. Every stage: {seconds[1]:.2f} s, {seconds[1] / seconds[0]:.0f} times as long."
-    )
+    plain_s, staged_s = seconds
+    print(f"A plain day: {plain_s:.3f} s. With every stage: {staged_s:.2f} s, or {staged_s / plain_s:.0f} ×.")
 
 
 if __name__ == "__main__":

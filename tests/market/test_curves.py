@@ -72,3 +72,9 @@ def test_a_step_that_would_push_the_price_below_its_own_is_sold_in_part(price, s
     study = prepare(load_scenario(TINY, market(price=price, price_impact_per_gw=200)))
     curves = BidCurves(np.array([[0.0, 50.0]]), np.array([[[0.0, 100.0]]]))
     assert cleared_mw(curves, study.actual[:1]).item() == pytest.approx(sold_mw)
+
+
+def test_a_curve_moves_within_the_room_that_its_reserve_leaves():
+    offer = market(reserves={"up_price": profile(0, {5: 30}), "max_up_mw": 25})
+    run = run_audited(water_at(50) | uncertain({5: 80}) | offer)
+    assert (float(run.bid_power[5].min()), net(run), steps(run.reserve_up)) == (40, {5: 75}, {5: 25})

@@ -38,7 +38,9 @@ class Freedom:
         units = periods.least(_by_group(system, window.available.astype(int)))
         heads_m, levels = periods.last(schedule.head_m).tolist(), periods.last(schedule.level).tolist()
 
-        most_mw, m3s_per_mw = np.zeros((2, *planned_mw.shape))
+        more_mw, less_mw = _reserves_mw(system, schedule, periods)
+
+        least_mw, most_mw, m3s_per_mw = np.zeros((3, *planned_mw.shape))
         ranges_mw = {}
         for place in np.ndindex(planned_mw.shape):
             period, index, side = place
@@ -47,10 +49,20 @@ class Freedom:
             if curves:
                 most_mw[place] = count * curves[-1].power_mw[-1]
                 m3s_per_mw[place] = curves[-1].flow_m3s[-1] / curves[-1].power_mw[-1]
+            if more_mw[place] + less_mw[place] > ROUNDING_MW:
+                ranges = _ranges_with_reserve_mw(curves, count, more_mw[place], less_mw[place])
+                ends_mw = [planned_mw[place], *np.ravel(ranges)]
+                least_mw[place], most_mw[place] = min(ends_mw), max(ends_mw)
+            else:
+                ranges = _ranges_of_units_mw(curves, count)
             if period < periods.products:
-                ranges_mw[period, index, side] = _ranges_of_units_mw(curves, count)
+                ranges_mw[period, index, side] = ranges
 
-        least_mw, most_mw = _within_duties(window, schedule, periods, planned_mw, most_mw)
+        least_mw = np.maximum(least_mw, _for_duties_mw(window, schedule, periods, planned_mw))
+        # A plant that must run in one mode cannot run in the other.
+        plants = [group.plant for group in system.groups]
+        must_run = np.einsum("pgs,gh->phs", least_mw, np.equal.outer(plants, plants)) > 0
+        most_mw[must_run[..., ::-1]] = 0.0
         return cls(planned_mw, least_mw, np.maximum(most_mw, planned_mw), m3s_per_mw, ranges_mw)
 
     def deliverable_mw(self, wanted_mw: np.ndarray, may_round_up: bool = True) -> np.ndarray:
@@ -95,29 +107,39 @@ def _ranges_of_units_mw(curves: tuple[Curve, ...], count: int) -> list[Range]:
     return merged
 
 
-def _within_duties(
-    window: Window, schedule: Schedule, periods: Periods, planned_mw: np.ndarray, most_mw: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """At any price, a group keeps its share of ISO demand, passes a required flow and backs its reserve."""
+def _reserves_mw(system: System, schedule: Schedule, periods: Periods) -> tuple[np.ndarray, np.ndarray]:
+    """By period, group and side: the reserve held as room for more power, and as room for less."""
+    generating, pumping = (schedule.mode == mode for mode in RUNNING_MODES)
+    up_mw, down_mw = schedule.reserve_up_mw, schedule.reserve_down_mw
+    more_mw = np.stack([up_mw * generating, down_mw * pumping], axis=-1)
+    less_mw = np.stack([down_mw * generating, up_mw * pumping], axis=-1)
+    return periods.most(_by_group(system, more_mw)), periods.most(_by_group(system, less_mw))
+
+
+def _ranges_with_reserve_mw(
+    curves: tuple[Curve, ...], count: int, more_mw: float, less_mw: float
+) -> list[Range]:
+    """The total power at which some units on one curve leave that much room above and below."""
+    ranges = [
+        (running * curve.power_mw[0] + less_mw, running * curve.power_mw[-1] - more_mw)
+        for running, curve in product(range(1, count + 1), curves)
+    ]
+    return [(low, high) for low, high in ranges if low <= high]
+
+
+def _for_duties_mw(
+    window: Window, schedule: Schedule, periods: Periods, planned_mw: np.ndarray
+) -> np.ndarray:
+    """What a group generates at any price: its share of ISO demand, or all its plan for a required flow."""
     system, forecast = window.system, window.forecast
     plants, uppers = ([getattr(group, name) for group in system.groups] for name in ("plant", "upper"))
-    least_mw = np.zeros_like(planned_mw)
-
     generation_mw = periods.mean(by_plant(system, schedule.power_mw * (schedule.mode == Mode.GENERATING)))
     demand_share = np.minimum(periods.most(forecast.demand_mw) / generation_mw.clip(ROUNDING_MW), 1.0)
     needs_turbines = periods.most(forecast.required_m3s - schedule.release_m3s) > 1e-6
     kept_share = np.where(needs_turbines[:, uppers], 1.0, demand_share[:, plants])
+    least_mw = np.zeros_like(planned_mw)
     least_mw[..., GENERATING] = kept_share * planned_mw[..., GENERATING]
-
-    reserve_mw = _by_group(system, schedule.reserve_up_mw + schedule.reserve_down_mw)
-    holds_reserve = (periods.most(reserve_mw) > ROUNDING_MW)[..., None]
-    least_mw = np.where(holds_reserve, planned_mw, least_mw)
-    most_mw = np.where(holds_reserve, planned_mw, most_mw)
-
-    # A plant that must run in one mode cannot run in the other.
-    same_plant = np.equal.outer(plants, plants)
-    must_run = np.einsum("pgs,gh->phs", least_mw, same_plant) > 0
-    return least_mw, np.where(must_run[..., ::-1], 0.0, most_mw)
+    return least_mw
 
 
 def volume_room(window: Window, schedule: Schedule, periods: Periods) -> tuple[np.ndarray, np.ndarray]:

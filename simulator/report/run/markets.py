@@ -105,17 +105,11 @@ def _bid_curves(view: RunView, plant: int) -> Chart:
 
 
 def _price_impact(view: RunView) -> Chart:
-    """The price by hour of the day, with and without the plants."""
     hours = view.timeline.local_starts.hour.to_numpy()
     steps_by_hour = np.bincount(hours, minlength=24)
-    figure = style.figure("Local time of day (h)", f"Mean price ({view.currency}/MWh)", 280, xaxis_dtick=6)
-    for name, variable, colour in (
-        ("Without the plants", "price", style.GREY),
-        ("Cleared", "cleared_price", PRICE),
-    ):
-        means = np.bincount(hours, view[variable], 24) / np.where(steps_by_hour, steps_by_hour, np.nan)
-        line = {"color": colour, "shape": "hv", "width": 2}
-        figure.add_scatter(x=np.arange(25), y=np.r_[means, means[-1]], name=name, mode="lines", line=line)
-    figure.update_layout(hovermode="x unified", yaxis_hoverformat=",.2f")
+    change = np.bincount(hours, view["cleared_price"] - view["price"], 24) / steps_by_hour.clip(1)
+    figure = style.figure("Local time of day (h)", f"Mean change in price ({view.currency}/MWh)", 260)
+    figure.add_bar(x=np.arange(24), y=change, offset=0.05, width=0.9, marker_color=PRICE, name="Change")
+    figure.update_layout(xaxis_dtick=6, yaxis_hoverformat=",.2f")
     cost = -float(view.run["profit_item"].sel(item="price_impact").sum())
     return Chart(figure, "Price impact", f"Moving the price cost {words.fixed(cost)} {view.currency}.")
