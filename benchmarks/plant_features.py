@@ -19,6 +19,7 @@ from simulator.scenario.system import build_system
 from simulator.studies.run import run_study
 
 PLANTS = Path(os.environ["PSHP_SHARED"]) / "plants"
+NAMEPLATE = "plants.my_plant.units.reversible.nameplate"
 UNITS_A_STEP = 1.5
 """The ramp lets a plant start or stop so many of its largest unit in a step."""
 GRID_SHARE = 0.8
@@ -57,6 +58,8 @@ def seconds_a_day(scenario: Scenario) -> float:
 
 
 def main(days: str = "14", *names: str) -> None:
+    # The first run of a process also pays for imports.
+    seconds_a_day(load_scenario("nameplate", {"time.days": 1, f"{NAMEPLATE}.levels": None}))
     print(
         "| Plant | As it is, s a day | Ramp | Grid | Stops | Short circuit | All |\n|---" + "|--:" * 6 + "|"
     )
