@@ -1,4 +1,4 @@
-"""Draw the example of docs/dynamic-programme.md from the programme's own functions. Needs Matplotlib.
+"""Draw the example of docs/background/dynamic-programme.md from the programme's own functions. Needs Matplotlib.
 
 python tools/dynamic_programme_example.py
 """
@@ -20,7 +20,7 @@ from simulator.planning.milp.formulation import WindowMilp, formulate
 from simulator.planning.window import Window
 from simulator.scenario.study import prepare
 
-PAGE = Path(__file__).parents[1] / "docs" / "dynamic-programme.md"
+PAGE = Path(__file__).parents[1] / "docs/background/dynamic-programme.md"
 HOURS = 3
 THRESHOLD = 2350
 

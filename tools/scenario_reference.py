@@ -16,11 +16,11 @@ from simulator.scenario.schema.forecast import Forecast
 from simulator.scenario.schema.root import Scenario
 from simulator.scenario.schema.series import Series
 
-PAGE = Path(__file__).parent.parent / "docs" / "scenario-keys.md"
+PAGE = Path(__file__).parent.parent / "docs/reference/scenario-keys.md"
 INTRODUCTION = """\
 # Scenario keys
 
-Every key of a scenario file. [Writing a scenario](scenario.md) shows how they fit together.
+Every key of a scenario file. [Writing a scenario](../how-to/scenario.md) shows how they fit together.
 `NAME` is a name of your choice, and square brackets mark a list.
 This page is written by `python tools/scenario_reference.py`.
 """

@@ -188,7 +188,7 @@ def test_an_unusable_forecast_is_refused(answer):
 
 
 def test_the_documented_forecaster_runs(monkeypatch):
-    page = (TINY.parents[1] / "docs" / "forecasts.md").read_text(encoding="utf-8")
+    page = (TINY.parents[1] / "docs/reference/forecasts.md").read_text(encoding="utf-8")
     monkeypatch.setattr(
         simulator, "simulate", lambda name, **options: run_audited({"time.days": 1}, name, **options)
     )

@@ -1,4 +1,4 @@
-"""docs/results.md says what a result holds, and the summary adds it up."""
+"""docs/reference/results.md says what a result holds, and the summary adds it up."""
 
 import re
 from pathlib import Path
@@ -12,7 +12,7 @@ from simulator.results.variables import ALL_VARIABLES
 from tests.engine.hand import HOUR_HM3, lower, market, upper, water_at
 from tests.support import profile, run_audited
 
-PAGE = (Path(__file__).parents[2] / "docs" / "results.md").read_text(encoding="utf-8")
+PAGE = (Path(__file__).parents[2] / "docs/reference/results.md").read_text(encoding="utf-8")
 
 
 def rows(heading):

@@ -29,19 +29,19 @@ def folder(write, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     hours = pd.date_range("2024-06-03", periods=7 * 24, freq="h", name="time")
     pd.Series(20 + 4 * hours.hour, hours, name="price").to_csv("prices.csv")
-    for text in blocks("scenario.md", "toml"):
+    for text in blocks("how-to/scenario.md", "toml"):
         if named := re.match(r"# (\w+\.toml)", text):
             write(named[1], text)
 
 
-@pytest.mark.parametrize("text", blocks("scenario.md", "toml"), ids=lambda text: str(len(text)))
+@pytest.mark.parametrize("text", blocks("how-to/scenario.md", "toml"), ids=lambda text: str(len(text)))
 def test_each_scenario_runs_without_a_warning(write, text):
     run = run_audited({"time.days": 1}, write("example.toml", text))
     assert run.profit.sum() > 0 and run.attrs["warnings"] == "[]"
 
 
 def test_the_python_examples_run():
-    for code in blocks("scenario.md", "python") + blocks("commands.md", "python"):
+    for code in blocks("how-to/scenario.md", "python") + blocks("reference/commands.md", "python"):
         exec(code, {})
     assert audit_problems(open_result(Path("two_days.nc"))) == []
 
@@ -50,16 +50,16 @@ def test_the_error_shown_is_the_real_one(write):
     write("base.toml", Path("base.toml").read_text(encoding="utf-8").replace("initial", "inital", 1))
     with pytest.raises(simulator.InputError) as caught:
         load_scenario("base.toml", {"plants.mine.units.francis.lower": "lowr"})
-    shown = re.search(r"Error: (.*?)\n```", page("scenario.md"), re.DOTALL)[1]
+    shown = re.search(r"Error: (.*?)\n```", page("how-to/scenario.md"), re.DOTALL)[1]
     assert sorted(shown.splitlines()) == sorted(str(caught.value).splitlines())
 
 
 def test_every_public_name_is_described():
-    assert [name for name in simulator.__all__ if f"`{name}" not in page("commands.md")] == []
+    assert [name for name in simulator.__all__ if f"`{name}" not in page("reference/commands.md")] == []
 
 
 def test_every_limit_is_stated():
-    stated = {float(text.replace(",", "")) for text in re.findall(r"\d[\d,]*(?:\.\d+)?", page("limits.md"))}
+    stated = {float(text.replace(",", "")) for text in re.findall(r"\d[\d,]*(?:\.\d+)?", page("reference/limits.md"))}
     names = [
         *(n for n in vars(limits) if n.isupper()),
         "MAX_FILE_BYTES",

@@ -3,7 +3,7 @@
 It serves one plant with head levels between one pair of reservoirs. A stage is a step of the window, the
 state is the upper volume, and an action is a mode with a number of units. Value functions are piecewise
 linear and only ever rounded upwards, so they bound every schedule of the MILP.
-docs/dynamic-programme.md works through an example.
+docs/background/dynamic-programme.md works through an example.
 
 Start at `search.py`, which alternates `backward_pass.py` and `forward_pass.py` on the problem that
 `multistage.py` states. `bellman.py` is one stage of either pass, and `piecewise/` their arithmetic.

@@ -1,4 +1,4 @@
-"""The numbers of docs/dynamic-programme.md, read from the page, against the code."""
+"""The numbers of docs/background/dynamic-programme.md, read from the page, against the code."""
 
 import re
 
