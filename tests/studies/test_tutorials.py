@@ -16,7 +16,7 @@ from tests.support import TINY
 
 PAGES = "".join(
     (Path(__file__).parents[2] / "docs" / name).read_text(encoding="utf-8")
-    for name in ("reference/strategies.md", "how-to/inflow.md")
+    for name in ("tutorials/which-strategy.md", "reference/strategies.md", "how-to/inflow.md")
 )
 QUICK = ["--days", "1", "--workers", "1", "--set", "solver.gap=0.02"]
 
