@@ -1,6 +1,7 @@
 """Where a unit with continuous head can run: its limits of flow and power, at any head."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -8,8 +9,8 @@ from simulator.hydro.curves import Curve, Mode
 from simulator.hydro.physics import Hydraulics, Values
 
 HEAD_TOLERANCE_M = 1e-6
-FLOW_TOLERANCE = 1e-11
-"""Relative. The flow for a power is found to this."""
+LAST_STEP = 1e-8
+"""Relative to the flow. What is left after so short a secant step is a thousand times less."""
 MOST_SECANT_STEPS = 40
 
 
@@ -47,19 +48,26 @@ class OperatingRange:
 
     def flow_m3s(self, power_mw: float, head_m: Values) -> np.ndarray:
         """The flow that gives a power, or the limit of flow that comes nearest to it."""
-        if power_mw <= 0 or power_mw == np.inf:
-            return np.full(np.shape(head_m), self.least_m3s if power_mw <= 0 else self.most_m3s)
-        # The secant method, by hand because SciPy's takes a millisecond to set up.
-        before_m3s: Values = self.least_m3s
-        flow_m3s: Values = self.most_m3s
+        if power_mw <= 0:
+            return np.full(np.shape(head_m), self.least_m3s)
+        if power_mw == np.inf:
+            return np.full(np.shape(head_m), self.most_m3s)
+        # The secant method, by hand because SciPy's takes a millisecond to set up. Operation asks for one
+        # head at a time, and on single numbers Python's own functions are much faster than NumPy's.
+        is_single = np.ndim(head_m) == 0
+        smaller: Any
+        larger: Any
+        smaller, larger = (min, max) if is_single else (np.minimum, np.maximum)
+        before_m3s, flow_m3s = self.least_m3s, self.most_m3s
         miss_before_mw = self.power_mw(before_m3s, head_m) - power_mw
         for _ in range(MOST_SECANT_STEPS):
             miss_mw = self.power_mw(flow_m3s, head_m) - power_mw
             rise_mw = miss_mw - miss_before_mw
             m3s_per_mw = (flow_m3s - before_m3s) / (rise_mw + (rise_mw == 0))
             before_m3s, miss_before_mw = flow_m3s, miss_mw
-            flow_m3s = np.minimum(np.maximum(flow_m3s - miss_mw * m3s_per_mw, self.least_m3s), self.most_m3s)
-            if np.abs(flow_m3s - before_m3s).max() <= FLOW_TOLERANCE * self.most_m3s:
+            flow_m3s = smaller(larger(flow_m3s - miss_mw * m3s_per_mw, self.least_m3s), self.most_m3s)
+            step_m3s = abs(flow_m3s - before_m3s)
+            if (step_m3s if is_single else np.max(step_m3s)) <= LAST_STEP * self.most_m3s:
                 break
         return np.asarray(flow_m3s)
 
@@ -73,7 +81,7 @@ class OperatingRange:
         low_m3s, high_m3s = self.flow_limits_m3s(head_m)
         if self.is_one_point:
             return low_m3s[..., None]
-        return np.clip([0.0, *self.inner_m3s, np.inf], low_m3s[..., None], high_m3s[..., None])
+        return np.minimum(np.maximum([0.0, *self.inner_m3s, np.inf], low_m3s[..., None]), high_m3s[..., None])
 
     def curve_at(self, head_m: float) -> "ExactCurve":
         flows_m3s = self.breakpoints_m3s(head_m)
@@ -90,7 +98,7 @@ class ExactCurve(Curve):
 
     def flow_at(self, power_mw: float) -> float:
         for point_mw, point_m3s in zip(self.power_mw, self.flow_m3s, strict=True):
-            if abs(point_mw - power_mw) < 1e-9:
+            if abs(point_mw - power_mw) < 1e-8:
                 return point_m3s
         return float(self.operating_range.flow_m3s(power_mw, self.head_m))
 

@@ -1,6 +1,7 @@
 """The nonlinear relations (3) and (4), and the head levels built from them."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -25,7 +26,11 @@ class PiecewiseLinear:
     y: tuple[float, ...]
 
     def __call__(self, x: Values) -> np.ndarray:
-        return np.asarray(np.interp(x, self.x, self.y))
+        return np.asarray(np.interp(x, *self._points))
+
+    @cached_property
+    def _points(self) -> tuple[np.ndarray, np.ndarray]:
+        return np.array(self.x), np.array(self.y)
 
     def slope(self, x: np.ndarray) -> np.ndarray:
         slopes = np.array([0.0, *(np.diff(self.y) / np.diff(self.x)), 0.0])
@@ -41,12 +46,18 @@ class Efficiency:
     head_m: tuple[float, ...] = (0.0,)
 
     def __call__(self, flow_m3s: Values, net_head_m: Values) -> np.ndarray:
-        by_row = [np.interp(flow_m3s, self.flow_m3s, row) for row in self.rows]
+        if len(self.rows) == 1:
+            return self._rows[0](flow_m3s)
+        by_row = [row(flow_m3s) for row in self._rows]
         efficiency = by_row[0]
         for (low_m, high_m), (below, above) in zip(pairwise(self.head_m), pairwise(by_row), strict=True):
             share = np.clip((net_head_m - low_m) / (high_m - low_m), 0.0, 1.0)
             efficiency = efficiency + share * (above - below)
         return np.asarray(efficiency)
+
+    @cached_property
+    def _rows(self) -> list[PiecewiseLinear]:
+        return [PiecewiseLinear(self.flow_m3s, row) for row in self.rows]
 
     @property
     def best(self) -> float:

@@ -1,6 +1,7 @@
 """The model's shared variables, and the sums that its constraint families are written in."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from functools import cache
 from typing import Any, Literal
 
 import numpy as np
@@ -27,6 +28,9 @@ class Model:
         self.plants = range(len(self.system.plants))
         self.profit_terms: list[Expression] = []
         self.shortfall_terms: dict[str, list[Expression]] = {}
+
+        # Several families use the same sums.
+        self._weighted = cache(self._weighted_sum)
 
         self.pyomo = pyo.ConcreteModel()
         # Parameters are variables to Pyomo, so that it can tell where in the matrix each one goes.
@@ -120,7 +124,7 @@ class Model:
         """The MW of the running units, were each at the top of its zone."""
         return sum(self._at_an_end(step, zone, "most") for zone in zones)
 
-    def _weighted(self, step: int, zone: int, unit: Literal["mw", "m3s"]) -> Expression:
+    def _weighted_sum(self, step: int, zone: int, unit: Literal["mw", "m3s"]) -> Expression:
         """Units without a weight stand on the first breakpoint, which keeps (18) too."""
         curve, points = self.structure.zones[zone].curve, self.structure.points[zone]
         if self.structure.zones[zone].operating_range:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
+from pyomo.common.gc_manager import PauseGC
 
 from simulator.planning.bounds import window_bounds
 from simulator.planning.milp.build import PARAMETERS, RARELY_BINDING, build_model
@@ -63,4 +64,6 @@ def _first_of_its_kind(structure: ModelStructure) -> ModelStructure:
 def template_for(
     structure: ModelStructure, parameter_sizes: tuple[tuple[str, tuple[int, ...]], ...]
 ) -> Template:
-    return Template(build_model(structure, dict(parameter_sizes)))
+    # Building makes many small objects and no garbage, so collecting meanwhile only costs time.
+    with PauseGC():
+        return Template(build_model(structure, dict(parameter_sizes)))

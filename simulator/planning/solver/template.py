@@ -38,11 +38,12 @@ class Template:
         for family in model.component_objects(pyo.Constraint):
             self.rows[family.local_name] = slice(len(constraints), len(constraints) + len(family))
             constraints += family.values()
-        self._row_lower, self._row_upper = _bounds([(row.lb, row.ub) for row in constraints])
+        ranged = [row.to_bounded_expression(evaluate_bounds=True) for row in constraints]
+        self._row_lower, self._row_upper = _bounds([(lower, upper) for lower, _, upper in ranged])
 
         # The objective is handled as one more row.
-        bodies = [*(row.body for row in constraints), model.profit.expr]
-        terms_by_row = [terms_of(body, column_of, parameter_of) for body in bodies]
+        bodies = [*(body for _, body, _ in ranged), model.profit.expr]
+        terms_by_row = terms_of(bodies, column_of, parameter_of)
         term_rows = np.repeat(np.arange(len(bodies)), [len(row_terms) for row_terms in terms_by_row])
         terms = [term for row_terms in terms_by_row for term in row_terms]
         term_columns, term_parameters, term_factors = zip(*terms, strict=True)

@@ -13,19 +13,25 @@ Term = tuple[int, tuple[int, ...], float]
 """The decision's column, the positions of the parameters, and a constant factor."""
 
 
-def terms_of(expression: Any, column_of: Mapping[int, int], parameter_of: Mapping[int, int]) -> list[Term]:
+def terms_of(
+    expressions: list[Any], column_of: Mapping[int, int], parameter_of: Mapping[int, int]
+) -> list[list[Term]]:
     """The two mappings number the decisions and the parameters, by their `id`.
 
     Pyomo's own standard form stops at products of two, and price times breakpoint times weight is three.
     """
+    # Rows share most of their parts, so each is multiplied out once.
+    known: dict[int, list[Term]] = {key: [(column, (), 1.0)] for key, column in column_of.items()}
+    known |= {key: [(NONE, (parameter,), 1.0)] for key, parameter in parameter_of.items()}
 
     def expand(node: Any) -> list[Term]:
         if type(node) in native_numeric_types:
             return [(NONE, (), node)] if node else []
-        if node.is_variable_type():
-            if id(node) in column_of:
-                return [(column_of[id(node)], (), 1.0)]
-            return [(NONE, (parameter_of[id(node)],), 1.0)]
+        if id(node) not in known:
+            known[id(node)] = multiply_out(node)
+        return known[id(node)]
+
+    def multiply_out(node: Any) -> list[Term]:
         if isinstance(node, numeric_expr.SumExpression):
             return [term for summand in node.args for term in expand(summand)]
         if isinstance(node, numeric_expr.ProductExpression):
@@ -38,7 +44,7 @@ def terms_of(expression: Any, column_of: Mapping[int, int], parameter_of: Mappin
             return expand(float(node()))
         raise TypeError(f"a row may hold only sums and products: {node}")
 
-    return expand(expression)
+    return [expand(expression) for expression in expressions]
 
 
 def _product(left: list[Term], right: list[Term]) -> list[Term]:
