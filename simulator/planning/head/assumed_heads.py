@@ -24,8 +24,7 @@ def at_assumed_heads(milp: WindowMilp, along: Trajectory, duals: np.ndarray | No
         milp = replace(milp, problem=_spilling_late(milp, milp.problem))
         return Linearisation(milp, np.empty(0), np.empty(0))
     losses_m, segments = assumed_losses(milp, along)
-    heads_m = gross_heads_m(structure.system, along.volume_hm3)[:, structure.group_of_zone] - losses_m
-    curves = curves_at(milp, along, heads_m)
+    curves = curves_at(milp, along, _gross_heads_m(milp, along) - losses_m)
     milp = milp.with_parameters(curves.parameters | segments)
     problem = milp.problem.within(milp.columns["head_change"], 0.0, 0.0)
     problem = problem.zero_at(milp.columns["count"][~curves.can_run])
@@ -35,6 +34,27 @@ def at_assumed_heads(milp: WindowMilp, along: Trajectory, duals: np.ndarray | No
         problem = _seeking_head(milp, problem, along, worth_per_m)
     problem = _spilling_late(milp, problem)
     return Linearisation(replace(milp, problem=problem), curves.first_loading, curves.extra_loading)
+
+
+def _gross_heads_m(milp: WindowMilp, along: Trajectory) -> np.ndarray:
+    """By step and zone. Where its group stands still, the head that one unit would leave by running.
+
+    Otherwise an idle step would look better than one whose head already shows the unit's own flow.
+    """
+    structure = milp.structure
+    heads_m = gross_heads_m(structure.system, along.volume_hm3)[:, structure.group_of_zone]
+    upper_slope, lower_slope = surface_slopes(structure.system, along.volume_hm3)
+    m_per_m3s = structure.step_hours * (upper_slope + lower_slope)
+    idle_share = np.maximum(1.0 - along.count @ structure.zones_by_group, 0.0)
+    for index, zone in enumerate(structure.zones):
+        group = structure.group_of_zone[index]
+        if span_m := structure.system.groups[group].head_span_m:
+            downward_m3s = idle_share[:, group] * structure.mode_of_zone[index] * zone.curve.flow_m3s[-1]
+            idle_m = heads_m[:, index]
+            running_m = idle_m - m_per_m3s[:, group] * downward_m3s
+            # No lake goes past its limits, but a head that is too low to run at stays so.
+            heads_m[:, index] = np.clip(running_m, np.minimum(idle_m, span_m[0]), span_m[1])
+    return heads_m
 
 
 def _worth_of_head(milp: WindowMilp, problem: Problem, duals: np.ndarray) -> np.ndarray:
