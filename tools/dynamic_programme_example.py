@@ -1,4 +1,4 @@
-"""Draw the example of docs/background/dynamic-programme.md from the programme's own functions. Needs Matplotlib.
+"""Draw the example of docs/background/dynamic-programme.md from the programme's own functions.
 
 python tools/dynamic_programme_example.py
 """

@@ -41,7 +41,7 @@ def test_each_scenario_runs_without_a_warning(write, text):
 
 
 def test_the_python_examples_run():
-    for code in blocks("how-to/scenario.md", "python") + blocks("reference/commands.md", "python"):
+    for code in blocks("how-to/scenario.md", "python") + blocks("reference/python.md", "python"):
         exec(code, {})
     assert audit_problems(open_result(Path("two_days.nc"))) == []
 
@@ -55,11 +55,15 @@ def test_the_error_shown_is_the_real_one(write):
 
 
 def test_every_public_name_is_described():
-    assert [name for name in simulator.__all__ if f"`{name}" not in page("reference/commands.md")] == []
+    described = re.findall(r"^::: simulator\.(\w+)", page("reference/python.md"), re.MULTILINE)
+    assert sorted(described) == sorted(simulator.__all__)
 
 
 def test_every_limit_is_stated():
-    stated = {float(text.replace(",", "")) for text in re.findall(r"\d[\d,]*(?:\.\d+)?", page("reference/limits.md"))}
+    stated = {
+        float(text.replace(",", ""))
+        for text in re.findall(r"\d[\d,]*(?:\.\d+)?", page("reference/limits.md"))
+    }
     names = [
         *(n for n in vars(limits) if n.isupper()),
         "MAX_FILE_BYTES",
