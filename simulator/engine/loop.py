@@ -24,7 +24,7 @@ from simulator.market.replanning import replan
 from simulator.market.stages import intraday_market
 from simulator.planning.planner import planned_apart
 from simulator.planning.terminal import TerminalRule
-from simulator.scenario.checks import unit_groups
+from simulator.scenario.introspect import unit_groups
 from simulator.scenario.schema.market import Intraday
 from simulator.scenario.study import Study
 

@@ -84,7 +84,7 @@ def make_bid(
 ) -> Bid:
     """`carried_hm3` are the terminal volumes that the day before still owes."""
     strategy, calendar = study.scenario.strategy, study.calendar
-    last_day = calendar.days if strategy.end_target_hm3 else study.reach_days
+    last_day = calendar.days if strategy.end_target_hm3 else study.covered_days
     end_day = min(day + 1 + strategy.lookahead_days, last_day)
     forecasting = Forecasting(study, day, end_day - day, issue_step(study, day), forecaster)
     forecast = forecasting.conditions()

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from simulator.hydro.system import System
-from simulator.scenario.checks import unit_groups
 from simulator.scenario.conditions import Conditions
 from simulator.scenario.inflows import inflow_m3s
+from simulator.scenario.introspect import unit_groups
 from simulator.scenario.keys import Key
 from simulator.scenario.sampler import Sampler
 from simulator.scenario.schema.root import Scenario

@@ -1,7 +1,6 @@
 """Whether a scenario draws anything at random, so that its members differ."""
 
-from simulator.scenario.checks import unit_groups
-from simulator.scenario.introspect import series_in
+from simulator.scenario.introspect import series_in, unit_groups
 from simulator.scenario.schema.forecast import Forecast
 from simulator.scenario.schema.root import Scenario
 

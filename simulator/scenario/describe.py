@@ -128,8 +128,8 @@ def _group(system: System, group: Group) -> Iterator[str]:
 
 def _series(study: Study) -> Iterator[str]:
     for key, series in series_in(study.scenario):
-        if key in study.spans:
-            least, mean, most = map(_figure, study.spans[key])
+        if key in study.statistics:
+            least, mean, most = map(_figure, study.statistics[key])
             unit = _default_unit(study, series)
             span = f"{least} {unit}" if least == most else f"{least} to {most} {unit}, mean {mean}"
             yield f"{dotted(key)}: {span}"

@@ -10,6 +10,7 @@ import pandas as pd
 from pydantic import BaseModel, ValidationError
 
 from simulator.scenario.keys import Key
+from simulator.scenario.schema.plants import UnitGroup
 from simulator.scenario.schema.root import Scenario
 from simulator.scenario.schema.series import Series
 
@@ -49,6 +50,13 @@ def tables_in(table: Any, key: Key = ()) -> Iterator[tuple[Key, BaseModel]]:
 
 def series_in(table: Any, key: Key = ()) -> Iterator[tuple[Key, Series]]:
     return ((at, part) for at, part in tables_in(table, key) if isinstance(part, Series))
+
+
+def unit_groups(scenario: Scenario) -> Iterator[tuple[Key, UnitGroup]]:
+    """Every group with its key, in the order of the system's groups."""
+    for plant_name, plant in scenario.plants.items():
+        for name, group in plant.units.items():
+            yield ("plants", plant_name, "units", name), group
 
 
 def valid_tables(written: Any, wrong: Sequence[Key], key: Key = ()) -> Iterator[tuple[Key, BaseModel]]:

@@ -10,12 +10,12 @@ from pydantic import ValidationError
 
 from simulator.errors import InputError
 from simulator.scenario.bundled import find_scenario
-from simulator.scenario.checks import cross_problems
 from simulator.scenario.introspect import plain, tables_in, valid_tables
 from simulator.scenario.keys import Origins
-from simulator.scenario.links import link_problems
-from simulator.scenario.merge import Layers
-from simulator.scenario.problems import PROBLEMS_EXPLAINED, schema_problems
+from simulator.scenario.loading.cross_checks import cross_problems
+from simulator.scenario.loading.links import link_problems
+from simulator.scenario.loading.merge import ScenarioMerger
+from simulator.scenario.loading.schema_errors import PROBLEMS_EXPLAINED, schema_problems
 from simulator.scenario.records import file_problems
 from simulator.scenario.schema.root import FORMAT_VERSION, Scenario
 
@@ -31,17 +31,17 @@ def load_scenario(
     if isinstance(path, Scenario):
         return with_settings(path, settings) if settings else revalidated(path)
     file = find_scenario(path)
-    layers = Layers(Origins(str(file), written={"name": file.stem}))
-    layers.add_file(file)
-    layers.add_settings(settings or {})
-    return _validated(layers.origins(), with_data=True)
+    merger = ScenarioMerger(Origins(str(file), written={"name": file.stem}))
+    merger.add_file(file)
+    merger.add_settings(settings or {})
+    return _validated(merger.origins(), with_data=True)
 
 
 def with_settings(scenario: Scenario, settings: Mapping[str, Any]) -> Scenario:
     """A changed copy of a scenario, validated afresh."""
-    layers = Layers(revalidated(scenario).origins)
-    layers.add_settings(settings)
-    return _validated(layers.origins())
+    merger = ScenarioMerger(revalidated(scenario).origins)
+    merger.add_settings(settings)
+    return _validated(merger.origins())
 
 
 def revalidated(scenario: Scenario) -> Scenario:

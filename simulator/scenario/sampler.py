@@ -32,7 +32,7 @@ class Sampler:
     sources: Sources
     problems: list[Problem] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    spans: dict[Key, Span] = field(default_factory=dict)
+    statistics: dict[Key, Span] = field(default_factory=dict)
 
     def values(self, key: Key, series: Series | None, default: float = 0.0) -> np.ndarray:
         """In the quantity's default unit. Steps outside the study that a file does not cover are NaN."""
@@ -49,7 +49,7 @@ class Sampler:
 
     def noted(self, key: Key, values: np.ndarray) -> np.ndarray:
         within = values[self.calendar.study]
-        self.spans[key] = within.min(), within.mean(), within.max()
+        self.statistics[key] = within.min(), within.mean(), within.max()
         return values
 
     def record(self, series: Series) -> Record:

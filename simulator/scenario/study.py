@@ -13,11 +13,11 @@ from simulator.hydro.state import State
 from simulator.hydro.system import System
 from simulator.scenario.actuals import actual_conditions, sampled_inflow_m3s
 from simulator.scenario.conditions import Conditions
+from simulator.scenario.diagnostics.plant_warnings import plant_warnings
 from simulator.scenario.introspect import series_in
 from simulator.scenario.keys import Key
 from simulator.scenario.load import revalidated
 from simulator.scenario.metered import metered_power_mw
-from simulator.scenario.plant_warnings import plant_warnings
 from simulator.scenario.records import Sources, readable_sources
 from simulator.scenario.sampler import Sampler, Span
 from simulator.scenario.schema.forecast import Forecast
@@ -41,10 +41,10 @@ class Study:
     rule_curves_hm3: dict[str, np.ndarray]
     metered_mw: dict[str, np.ndarray]
     """The real plants' "generation" and "pumping", where the scenario gives them."""
-    reach_days: int
+    covered_days: int
     """How many whole days from the start every series covers; look-ahead stops there."""
     sources: Sources
-    spans: dict[Key, Span]
+    statistics: dict[Key, Span]
     warnings: tuple[str, ...]
     derived: dict[Callable, Any] = field(default_factory=dict, init=False, repr=False)
     """What `once_per_study` has worked out. A changed copy of the study starts without it."""
@@ -109,11 +109,11 @@ def prepare(scenario: Scenario, member: int = 0, sources: Sources | None = None)
         own_forecasts=own_forecasts,
         rule_curves_hm3=rule_curves_hm3,
         metered_mw=metered_mw,
-        reach_days=_reach_days(
+        covered_days=_covered_days(
             sampler, [*planned_on, *_as_far_as_seen(sampler, own_forecasts), *rule_curves_hm3.values()]
         ),
         sources=sampler.sources,
-        spans=sampler.spans,
+        statistics=sampler.statistics,
         warnings=(
             *scenario.origins.warnings,
             *plant_warnings(system, actual[calendar.study]),
@@ -201,7 +201,7 @@ def _unused_rule_warnings(scenario: Scenario) -> Iterator[str]:
             yield f'strategy.{key} has no effect unless strategy.terminal = "{terminal}".'
 
 
-def _reach_days(sampler: Sampler, arrays: list[object]) -> int:
+def _covered_days(sampler: Sampler, arrays: list[object]) -> int:
     calendar = sampler.calendar
     last = calendar.days + sampler.scenario.strategy.lookahead_days
     for day in range(calendar.days, last):

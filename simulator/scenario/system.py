@@ -8,10 +8,10 @@ from pydantic import BaseModel
 from simulator.hydro.curves import Mode
 from simulator.hydro.state import State, UnitState
 from simulator.hydro.system import Group, Penstock, Plant, Reserves, Reservoir, System
-from simulator.scenario.checks import unit_groups
-from simulator.scenario.levels import build_levels
-from simulator.scenario.ranges import with_ranges
+from simulator.scenario.introspect import unit_groups
 from simulator.scenario.schema.root import Scenario
+from simulator.scenario.unit_curves.levels import build_levels
+from simulator.scenario.unit_curves.ranges import with_ranges
 
 Part = TypeVar("Part", Reservoir, Plant, Group)
 

@@ -15,12 +15,12 @@ from simulator.series.options import FileOptions, check_timezone
 from simulator.series.reading.cells import formats, frames
 from simulator.series.reading.cells.rows import UNSAVED_FORMULA, Cells
 from simulator.series.reading.merge import merge
-from simulator.series.reading.piece import UNSAVED_PROBLEM, read_piece
-from simulator.series.reading.spelling.names import listing
-from simulator.series.reading.spelling.texts import matches
+from simulator.series.reading.parsing.names import listing
+from simulator.series.reading.parsing.texts import matches
 from simulator.series.reading.tables.sections import tables_in
 from simulator.series.reading.tables.text_table import TextTable, join, name_files
 from simulator.series.reading.tables.where import select
+from simulator.series.reading.timed_table import UNSAVED_PROBLEM, read_table
 from simulator.series.record import Record
 
 
@@ -96,7 +96,7 @@ def _tables(label: str, sheets: list[Cells], options: FileOptions) -> list[TextT
     for name in filter(None, [options.column, *options.where]):
         tables = [table for table in tables if table.find(name)] or [_nearest(tables, name)]
     parts = list(dict.fromkeys(table.label for table in tables))
-    if len(parts) > 1 and options.sheet is None and any(table.form.separator is None for table in tables):
+    if len(parts) > 1 and options.sheet is None and any(table.format.separator is None for table in tables):
         names = listing(part.rpartition(" [")[2].removesuffix("]") for part in parts)
         raise InputError(
             f'{label}: several sheets hold data. Set sheet to one of {names}, or to "*" for all.'
@@ -107,7 +107,7 @@ def _tables(label: str, sheets: list[Cells], options: FileOptions) -> list[TextT
 def _nearest(tables: list[TextTable], name: str) -> TextTable:
     """The table whose columns are listed when none has `name`."""
     return next(
-        (table for table in tables if get_close_matches(name, table.form.names, cutoff=0.5)), tables[0]
+        (table for table in tables if get_close_matches(name, table.format.names, cutoff=0.5)), tables[0]
     )
 
 
@@ -117,7 +117,7 @@ def _record(tables: list[TextTable], source: str, options: FileOptions, timezone
     except ValueError as error:
         raise InputError(f"{source}: {error}") from None
     selections = [select(table, options.where) for table in join(tables)]
-    pieces = [read_piece(table, options, timezone) for table, problem in selections if problem is None]
-    if not pieces:
+    timed_tables = [read_table(table, options, timezone) for table, problem in selections if problem is None]
+    if not timed_tables:
         raise InputError(selections[0][1])
-    return merge(pieces, source, options.duplicates)
+    return merge(timed_tables, source, options.duplicates)

@@ -11,7 +11,7 @@ from simulator.series.options import FileOptions
 from simulator.series.record import Record, local_text, to_seconds
 
 
-class _Known(NamedTuple):
+class KnownIntervals(NamedTuple):
     """Sorted intervals that all have a value."""
 
     starts_s: np.ndarray
@@ -35,7 +35,7 @@ def on_grid(
         starts_s, leap_days = _shift_years(starts_s, years, timezone)
         notes += [f"{record.source}: {day} takes the values of 28 February." for day in leap_days]
 
-    known = _Known(*record.known())
+    known = KnownIntervals(*record.known())
     means = _means(known, starts_s, starts_s + step_s)
     if options.fill is not None and np.isnan(means).any():
         filled, gaps = _fill(known, options, starts_s, step_s, required)
@@ -56,7 +56,7 @@ def _runs(firsts: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarra
     return owner, np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner] + firsts[owner]
 
 
-def _means(known: _Known, starts_s: np.ndarray, ends_s: np.ndarray) -> np.ndarray:
+def _means(known: KnownIntervals, starts_s: np.ndarray, ends_s: np.ndarray) -> np.ndarray:
     # Summing overlaps, rather than differencing a running total, returns a file's values to the last bit.
     firsts = np.searchsorted(known.ends_s, starts_s, side="right")
     step, row = _runs(firsts, np.searchsorted(known.starts_s, ends_s) - firsts)
@@ -77,14 +77,14 @@ def _shift_years(starts_s: np.ndarray, years: int, timezone: str) -> tuple[np.nd
     return np.where(second_pass, last_s, first_s), list(leap_days)
 
 
-def _gaps(known: _Known, first_s: int, last_s: int) -> tuple[np.ndarray, np.ndarray]:
+def _gaps(known: KnownIntervals, first_s: int, last_s: int) -> tuple[np.ndarray, np.ndarray]:
     """The stretch before each interval and after the last; the outer two reach to `first_s` and `last_s`."""
     return np.r_[first_s, known.ends_s], np.r_[known.starts_s, last_s]
 
 
 def _fill(
-    known: _Known, options: FileOptions, starts_s: np.ndarray, step_s: int, required: slice
-) -> tuple[_Known, list[tuple[int, int]]]:
+    known: KnownIntervals, options: FileOptions, starts_s: np.ndarray, step_s: int, required: slice
+) -> tuple[KnownIntervals, list[tuple[int, int]]]:
     """Add intervals over the short gaps that the steps touch. Past the record's ends, only for the study."""
     study_s = starts_s[required]
     if not len(study_s) or not len(known.values):
@@ -118,7 +118,9 @@ def _fill(
     made = ~np.isin(gap, gap[np.isnan(values)])
     parts = [np.r_[old, new[made]] for old, new in zip(known, (from_s, to_s, values), strict=True)]
     order = np.argsort(parts[0], kind="stable")
-    return _Known(*(part[order] for part in parts)), [(opens_s[g], closes_s[g]) for g in np.unique(gap[made])]
+    return KnownIntervals(*(part[order] for part in parts)), [
+        (opens_s[g], closes_s[g]) for g in np.unique(gap[made])
+    ]
 
 
 def _gap_text(open_s: int, close_s: int, timezone: str) -> str:
@@ -135,7 +137,7 @@ def _gap_message(
     step_s: int,
     timezone: str,
 ) -> str:
-    known = _Known(*record.known())
+    known = KnownIntervals(*record.known())
     opens_s, closes_s = _gaps(known, study_s.min(), study_s.max() + step_s)
     gap = np.flatnonzero((closes_s > opens_s) & (closes_s > study_s[uncovered][0]))[0]
     open_s, close_s = opens_s[gap], closes_s[gap]

@@ -1,1 +1,4 @@
-"""Evidence for the planner: the paper's per-unit formulation (`reference/`) and its case (`paper/`)."""
+"""Evidence for the planner: the paper's per-unit formulation (`reference/`) and its case (`paper/`).
+
+Start at `reference/solve.py`.
+"""

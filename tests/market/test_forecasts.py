@@ -163,10 +163,12 @@ def test_a_plan_sees_only_the_known_days_of_a_series(keys, sources):
     assert made.price.tolist() == made.inflow_m3s[:, 0].tolist() == made.demand_mw[:, 0].tolist() == expected
 
 
-@pytest.mark.parametrize(("known_days", "reach_days"), [(1, 3), (2, 1)])
-def test_a_series_cuts_the_look_ahead_short_only_where_it_would_be_seen(known_days, reach_days):
+@pytest.mark.parametrize(("known_days", "covered_days"), [(1, 3), (2, 1)])
+def test_a_series_cuts_the_look_ahead_short_only_where_it_would_be_seen(known_days, covered_days):
     settings = market(forecast=told(clock(days=1)) | {"known_days": known_days})
-    assert prepare(load_scenario(TINY, settings | {"strategy.lookahead_days": 2})).reach_days == reach_days
+    assert (
+        prepare(load_scenario(TINY, settings | {"strategy.lookahead_days": 2})).covered_days == covered_days
+    )
 
 
 def test_a_forecaster_in_python_sees_only_the_past_and_is_followed():

@@ -24,7 +24,7 @@ def settings(write):
 def mean_and_warnings(settings):
     study = prepare(load_scenario(TINY, settings))
     key = tuple(next(iter(settings)).split("."))
-    return study.spans[key][1], " ".join(warning for warning in study.warnings if "data.csv" in warning)
+    return study.statistics[key][1], " ".join(warning for warning in study.warnings if "data.csv" in warning)
 
 
 @pytest.mark.parametrize(

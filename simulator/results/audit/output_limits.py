@@ -5,7 +5,7 @@ import numpy as np
 from simulator.hydro.output_limits import HEAD_SHARE
 from simulator.results.audit.evidence import POWER_MW, Evidence, Problems
 from simulator.scenario.actuals import out_of_maintenance
-from simulator.scenario.checks import unit_groups
+from simulator.scenario.introspect import unit_groups
 
 DIMS = ("time", "plant")
 

@@ -31,7 +31,7 @@ class ConflictError(ValueError):
         self.conflicts = conflicts
 
 
-class Table(BaseModel):
+class ScenarioTable(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True, defer_build=True)
 
     def _conflicts(self) -> Conflicts:
@@ -45,7 +45,7 @@ class Table(BaseModel):
         return self
 
 
-class ExtendedTable(Table):
+class ExtendedTable(ScenarioTable):
     """A table that gained keys after results were first saved.
 
     They stay out of its JSON while unused, so that a scenario keeps the fingerprint that `--resume` compares.

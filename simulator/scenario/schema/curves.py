@@ -16,7 +16,7 @@ from simulator.scenario.schema.base import (
     Power,
     PowerPoints,
     Rising,
-    Table,
+    ScenarioTable,
     Whole,
     paired,
 )
@@ -53,7 +53,7 @@ Difference = Annotated[Number, Field(ge=-limits.VOLUME_HM3, le=limits.VOLUME_HM3
 LevelCount = Annotated[Whole, Field(ge=1, le=limits.LEVELS)]
 
 
-class Level(Table):
+class Level(ScenarioTable):
     """One unit's curves while the volume difference is within a band."""
 
     head_m: Head
@@ -74,7 +74,7 @@ class Level(Table):
         yield from paired(self, "pump_mw", "pump_m3s")
 
 
-class Nameplate(Table):
+class Nameplate(ScenarioTable):
     """Catalogue data for one unit, from which the curves are built."""
 
     head_range_m: tuple[Head, Head]
@@ -108,7 +108,7 @@ class Nameplate(Table):
             yield "min_mw", "is above rated_mw; lower it"
 
 
-class Physics(Table):
+class Physics(ScenarioTable):
     """One unit's hydraulics. The head comes from the reservoirs' `level_table`."""
 
     discharge_m3s: FlowPoints | None = None

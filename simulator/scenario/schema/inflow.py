@@ -4,12 +4,12 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from simulator.scenario.schema.base import Conflicts, ExtendedTable, Name, Number, Table, Whole
+from simulator.scenario.schema.base import Conflicts, ExtendedTable, Name, Number, ScenarioTable, Whole
 
 Scale = Annotated[Number, Field(ge=0, le=1000)]
 
 
-class SeasonScale(Table):
+class SeasonScale(ScenarioTable):
     """A factor for each season. They are named by their months, so they suit both hemispheres."""
 
     djf: Scale = 1.0

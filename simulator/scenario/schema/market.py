@@ -5,14 +5,14 @@ from typing import Annotated
 from pydantic import Field
 
 from simulator import limits
-from simulator.scenario.schema.base import Cost, Name, Number, Table, Whole
+from simulator.scenario.schema.base import Cost, Name, Number, ScenarioTable, Whole
 from simulator.scenario.schema.forecast import PriceForecast
 from simulator.scenario.schema.series import PriceSeries
 
 HoursOfADay = Annotated[Number, Field(ge=0.25, le=24)]
 
 
-class Reserves(Table):
+class Reserves(ScenarioTable):
     """Spinning reserve capacity. It is paid for being held; activation is not simulated."""
 
     up_price: PriceSeries | None = None
@@ -29,7 +29,7 @@ class Reserves(Table):
     """A plant's offer is constant over blocks of local time, counted from midnight. Default: the step."""
 
 
-class Intraday(Table):
+class Intraday(ScenarioTable):
     """Trading within the day, at one price for each step."""
 
     price: PriceSeries
@@ -42,7 +42,7 @@ class Intraday(Table):
     """The most that one plant may buy or sell for a step. Default: no limit."""
 
 
-class Market(Table):
+class Market(ScenarioTable):
     """What energy and reserves are worth, and what the planner knows of that."""
 
     currency: Name = "USD"

@@ -15,7 +15,7 @@ from simulator.scenario.schema.base import (
     Name,
     Number,
     Rising,
-    Table,
+    ScenarioTable,
     Whole,
     exactly_one,
 )
@@ -31,7 +31,7 @@ PenstockNames = Annotated[
 ZoneEnd = Annotated[Number, Field(ge=0, le=limits.POWER_MW)]
 
 
-class InitialState(Table):
+class InitialState(ScenarioTable):
     """What the units were doing before the first step. The others have long been off."""
 
     mode: Literal["off", "generating", "pumping"]
@@ -42,7 +42,7 @@ class InitialState(Table):
     """How many. Default: all."""
 
 
-class Maintenance(Table):
+class Maintenance(ScenarioTable):
     """A planned outage, known to the planner."""
 
     start: datetime
@@ -61,7 +61,7 @@ class Maintenance(Table):
         raise ValueError("give a date such as 2024-06-03, or 2024-06-03T08:00:00")
 
 
-class ForcedOutage(Table):
+class ForcedOutage(ScenarioTable):
     """Random failures, unknown to the planner. Both times are exponential."""
 
     mean_hours_between: Annotated[Number, Field(ge=1, le=1e9)]
@@ -158,14 +158,14 @@ class UnitGroup(ExtendedTable):
         return True, True
 
 
-class Penstock(Table):
+class Penstock(ScenarioTable):
     """A penstock or tunnel that several units share."""
 
     head_loss_m_per_m3s2: Annotated[Number, Field(ge=0, le=1e6)]
     """Head loss in m, divided by the square of the total flow. It comes on top of each unit's own."""
 
 
-class Metered(Table):
+class Metered(ScenarioTable):
     """What the real plant did, to compare with. It never affects the run."""
 
     generation: PowerSeries | None = None

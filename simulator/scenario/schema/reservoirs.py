@@ -11,7 +11,7 @@ from simulator.scenario.schema.base import (
     Name,
     Number,
     Rising,
-    Table,
+    ScenarioTable,
     Volume,
     paired,
 )
@@ -21,7 +21,7 @@ from simulator.scenario.schema.series import EvaporationSeries, FlowSeries, Infl
 TravelHours = Annotated[Number, Field(ge=0, le=240)]
 
 
-class Release(Table):
+class Release(ScenarioTable):
     """A gate that the planner may open."""
 
     max_m3s: Flow
@@ -30,7 +30,7 @@ class Release(Table):
     """The reservoir that receives the water. Default: `spill_to`."""
 
 
-class LevelTable(Table):
+class LevelTable(ScenarioTable):
     """The water level against volume, for units described by `physics`."""
 
     volume_hm3: Annotated[tuple[Volume, ...], Field(min_length=2, max_length=1000), Rising]
@@ -42,7 +42,7 @@ class LevelTable(Table):
         yield from paired(self, "volume_hm3", "level_m")
 
 
-class Reservoir(Table):
+class Reservoir(ScenarioTable):
     """A lake, with the water that reaches and leaves it without passing a unit."""
 
     min_hm3: Volume

@@ -7,7 +7,7 @@ from pydantic import AfterValidator, Field, PrivateAttr, field_validator, model_
 
 from simulator import limits
 from simulator.scenario.keys import Origins
-from simulator.scenario.schema.base import Conflicts, Name, Number, Table, Whole
+from simulator.scenario.schema.base import Conflicts, Name, Number, ScenarioTable, Whole
 from simulator.scenario.schema.inflow import Inflow
 from simulator.scenario.schema.market import Market
 from simulator.scenario.schema.plants import Plant
@@ -18,7 +18,7 @@ from simulator.series.options import check_timezone
 FORMAT_VERSION = 1
 
 
-class Time(Table):
+class Time(ScenarioTable):
     start: Annotated[date, Field(ge=date(1900, 1, 1), le=date(2150, 1, 1))]
     """The first local market day."""
     days: Annotated[Whole, Field(ge=1, le=limits.DAYS)]
@@ -36,7 +36,7 @@ class Time(Table):
         return start
 
 
-class Solver(Table):
+class Solver(ScenarioTable):
     gap: Annotated[Number, Field(ge=0, le=0.5)] = 0.0005
     """The relative gap at which branch and bound stops; 0.0005 is 0.05%."""
     max_nodes: Annotated[Whole, Field(ge=1, le=10**9)] | None = None
@@ -45,7 +45,7 @@ class Solver(Table):
     """A backstop for all the solves of a window. At the limit the best schedule is used, with a warning."""
 
 
-class Scenario(Table):
+class Scenario(ScenarioTable):
     """A validated scenario. Get one from `load_scenario`."""
 
     format_version: Literal[1] = 1

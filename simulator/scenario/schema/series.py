@@ -8,7 +8,15 @@ import pandas as pd
 from pydantic import Field, SerializerFunctionWrapHandler, field_validator, model_serializer, model_validator
 
 from simulator import limits
-from simulator.scenario.schema.base import Bounded, Conflicts, Factor, Number, Table, exactly_one, paired
+from simulator.scenario.schema.base import (
+    Bounded,
+    Conflicts,
+    Factor,
+    Number,
+    ScenarioTable,
+    exactly_one,
+    paired,
+)
 from simulator.scenario.schema.inline import inline
 from simulator.series.options import FileOptions
 from simulator.series.reading.values.numbers import NUMERIC_MARKS
@@ -19,7 +27,7 @@ RESAMPLING_KEYS = {"fill", "max_fill_hours", "from_year"}
 _INLINE_KEYS = {"timezone", "interval_minutes", *RESAMPLING_KEYS}
 
 
-class Series(Table, FileOptions):
+class Series(ScenarioTable, FileOptions):
     """A number, or a table with exactly one of `value`, `profile`, `monthly`, `file` and `times`."""
 
     #: None where the series may be anything, as a regressor may.

@@ -6,13 +6,22 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, SerializerFunctionWrapHandler, model_serializer, model_validator
 
 from simulator import limits
-from simulator.scenario.schema.base import Cost, Name, Number, Rising, Table, Volume, Whole, same_length
+from simulator.scenario.schema.base import (
+    Cost,
+    Name,
+    Number,
+    Rising,
+    ScenarioTable,
+    Volume,
+    Whole,
+    same_length,
+)
 from simulator.scenario.schema.series import VolumeSeries
 
 ValuePerHm3 = Annotated[Number, Field(ge=-1e13, le=1e13)]
 
 
-class WaterValue(Table):
+class WaterValue(ScenarioTable):
     """The worth of one more hm³ in store."""
 
     volume_hm3: Annotated[tuple[Volume, ...], Field(min_length=1, max_length=200), Rising] = (0.0,)
@@ -33,7 +42,7 @@ class WaterValue(Table):
         return self
 
 
-class Strategy(Table):
+class Strategy(ScenarioTable):
     """An operating strategy: how far the planner looks, and what it must leave in store."""
 
     terminal: Literal["daily_cycle", "initial", "rule_curve", "water_value"] = "daily_cycle"
@@ -67,7 +76,7 @@ class Strategy(Table):
         return self.terminal == "water_value" and not self.water_value
 
 
-class Valuation(Table):
+class Valuation(ScenarioTable):
     """How `pshp compare` and `pshp sweep` value the change in storage."""
 
     storage_price: Cost | None = None

@@ -5,6 +5,6 @@
 3. `times/`: time columns to intervals in UTC.
 4. `values/`: the column of values to numbers in a known unit.
 
-`piece.py` runs stages 3 and 4 on one table, and `merge.py` joins the tables into one record.
-All stages use `spelling/` to tell what one text says.
+`timed_table.py` runs stages 3 and 4 on one table, and `merge.py` joins the tables into one record.
+All stages use `parsing/` to tell what one text says.
 """

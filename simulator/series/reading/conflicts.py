@@ -8,12 +8,12 @@ import pandas as pd
 
 from simulator.errors import InputError
 from simulator.series.clock import DAY_S, HOUR_S, to_wall
-from simulator.series.reading.piece import Piece
-from simulator.series.reading.spelling.names import listing
-from simulator.series.reading.spelling.numerals import is_number
-from simulator.series.reading.spelling.periods import period_label, product_of
-from simulator.series.reading.spelling.texts import distinct
+from simulator.series.reading.parsing.names import listing
+from simulator.series.reading.parsing.numerals import is_number
+from simulator.series.reading.parsing.period_labels import period_label, product_of
+from simulator.series.reading.parsing.texts import distinct
 from simulator.series.reading.tables.where import choices
+from simulator.series.reading.timed_table import TimedTable
 from simulator.series.record import local_text
 
 #: Fewer labels than this are more likely nodes or units than the parts of a day.
@@ -30,72 +30,72 @@ class Conflict(Enum):
 
 
 def conflict_error(
-    pieces: list[Piece], firsts: np.ndarray, seconds: np.ndarray, conflict: Conflict
+    tables: list[TimedTable], firsts: np.ndarray, seconds: np.ndarray, conflict: Conflict
 ) -> InputError:
-    """`firsts` and `seconds` are the pairs of rows that clash, counted through all pieces."""
-    piece, row = _locate(pieces, firsts[0])
-    other, other_row = _locate(pieces, seconds[0])
-    when = local_text(other.starts_s[other_row], piece.timezone)
-    places = f"{piece.table.place(row)} and {other.table.place(other_row)}"
-    message = f"{places} {conflict.value} {when} ({piece.timezone})."
+    """`firsts` and `seconds` are the pairs of rows that clash, counted through all tables."""
+    timed, row = _locate(tables, firsts[0])
+    other, other_row = _locate(tables, seconds[0])
+    when = local_text(other.starts_s[other_row], timed.timezone)
+    places = f"{timed.table.place(row)} and {other.table.place(other_row)}"
+    message = f"{places} {conflict.value} {when} ({timed.timezone})."
 
-    starts_s = np.concatenate([each.starts_s for each in pieces])[seconds]
-    label = _telling_column(piece, row, other_row) if piece is other else None
-    if conflict is Conflict.VALUES and _are_repeated_hours(starts_s, piece):
+    starts_s = np.concatenate([each.starts_s for each in tables])[seconds]
+    label = _telling_column(timed, row, other_row) if timed is other else None
+    if conflict is Conflict.VALUES and _are_repeated_hours(starts_s, timed):
         remedy = "Only the hour in which clocks go back comes twice. Set timezone to the file's own zone."
     elif label is not None:
-        remedy = _label_remedy(piece, row, label)
+        remedy = _label_remedy(timed, row, label)
     elif conflict is not Conflict.VALUES:
         remedy = "Remove one of them, or check interval_minutes."
-    elif _is_whole_day(piece, row) and (starts_s == starts_s[0]).sum() >= _LEAST_PARTS_OF_DAY - 1:
+    elif _is_whole_day(timed, row) and (starts_s == starts_s[0]).sum() >= _LEAST_PARTS_OF_DAY - 1:
         remedy = "The rows seem to be parts of a day. Add a column of their times, or check time_column."
     else:
         remedy = 'Check timezone and time_column, or set duplicates to "first", "last" or "mean".'
     return InputError(f"{message} {remedy}")
 
 
-def _locate(pieces: list[Piece], row: int) -> tuple[Piece, int]:
-    offsets = np.cumsum([0, *(len(piece.values) for piece in pieces)])
+def _locate(tables: list[TimedTable], row: int) -> tuple[TimedTable, int]:
+    offsets = np.cumsum([0, *(len(timed.values) for timed in tables)])
     owner = np.searchsorted(offsets, row, side="right") - 1
-    return pieces[owner], int(row - offsets[owner])
+    return tables[owner], int(row - offsets[owner])
 
 
-def _is_whole_day(piece: Piece, row: int) -> bool:
-    return bool(piece.ends_s[row] - piece.starts_s[row] >= DAY_S - HOUR_S)
+def _is_whole_day(timed: TimedTable, row: int) -> bool:
+    return bool(timed.ends_s[row] - timed.starts_s[row] >= DAY_S - HOUR_S)
 
 
-def _are_repeated_hours(starts_s: np.ndarray, piece: Piece) -> bool:
+def _are_repeated_hours(starts_s: np.ndarray, timed: TimedTable) -> bool:
     """Whether all clashes lie in the small hours of one autumn Sunday a year."""
-    local = pd.DatetimeIndex(to_wall(starts_s, piece.timezone).astype("datetime64[s]"))
+    local = pd.DatetimeIndex(to_wall(starts_s, timed.timezone).astype("datetime64[s]"))
     at_change = (local.day_of_week == 6) & local.month.isin(_AUTUMN_MONTHS) & local.hour.isin((1, 2, 3))
     hours_a_year = pd.Series(local.floor("h")).groupby(local.year).nunique()
     return bool(at_change.all() and (hours_a_year == 1).all())
 
 
-def _telling_column(piece: Piece, row: int, other_row: int) -> int | None:
+def _telling_column(timed: TimedTable, row: int, other_row: int) -> int | None:
     """The column that best tells two rows apart: one of labels rather than numbers, and of few."""
     telling = []
-    for index in piece.label_columns:
-        cells, codes = distinct(piece.table.column(index))
+    for index in timed.label_columns:
+        cells, codes = distinct(timed.table.column(index))
         cell, other_cell = product_of(cells[codes[row]]), product_of(cells[codes[other_row]])
         is_label = not is_number(cell) or cell.isdigit()
-        is_time = index == piece.roles.part_of_day and cell == cells[codes[row]]
+        is_time = index == timed.roles.part_of_day and cell == cells[codes[row]]
         if cell != other_cell and is_label and not is_time:
             telling.append((is_number(cell), len(choices(cells)), index))
     return min(telling)[-1] if telling else None
 
 
-def _label_remedy(piece: Piece, row: int, index: int) -> str:
-    names = piece.table.form.names
-    options = choices(distinct(piece.table.column(index))[0])
+def _label_remedy(timed: TimedTable, row: int, index: int) -> str:
+    names = timed.table.format.names
+    options = choices(distinct(timed.table.column(index))[0])
     choose = f'where to choose a "{names[index]}": {listing(options)}.'
-    if not _is_whole_day(piece, row) or not all(map(_MAY_BE_PART_OF_DAY.search, options)):
+    if not _is_whole_day(timed, row) or not all(map(_MAY_BE_PART_OF_DAY.search, options)):
         return f"Set {choose}"
     # With one hour chosen, its value would last all day.
     if not all(map(period_label, options)):
         caution = " If those are parts of the day, write them as times instead, such as 04:00 - 08:00."
         return f"Set {choose}{caution}"
-    time_columns = listing(names[column] for column in (*piece.roles.used(), index))
+    time_columns = listing(names[column] for column in (*timed.roles.used(), index))
     count = f'If "{names[index]}" counts the parts of a day, set time_column to [{time_columns}].'
     return count if _counts_a_day(options) else f"{count} If it names places or units, set {choose}"
 

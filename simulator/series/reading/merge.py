@@ -5,20 +5,20 @@ import pandas as pd
 
 from simulator.errors import InputError
 from simulator.series.reading.conflicts import Conflict, conflict_error
-from simulator.series.reading.piece import Piece
-from simulator.series.reading.spelling.names import listing
+from simulator.series.reading.parsing.names import listing
+from simulator.series.reading.timed_table import TimedTable
 from simulator.series.record import Record
 from simulator.series.units import unit_named
 
 
-def merge(pieces: list[Piece], source: str, duplicates: str | None) -> Record:
+def merge(tables: list[TimedTable], source: str, duplicates: str | None) -> Record:
     """One record, in which no two intervals overlap."""
-    unit = _common_unit(pieces, source)
-    notes = list(dict.fromkeys(note for piece in pieces for note in piece.table.notes))
-    timezone = pieces[0].timezone
-    starts_s = np.concatenate([piece.starts_s for piece in pieces])
-    ends_s = np.concatenate([piece.ends_s for piece in pieces])
-    values = np.concatenate([piece.values for piece in pieces])
+    unit = _common_unit(tables, source)
+    notes = list(dict.fromkeys(note for timed in tables for note in timed.table.notes))
+    timezone = tables[0].timezone
+    starts_s = np.concatenate([timed.starts_s for timed in tables])
+    ends_s = np.concatenate([timed.ends_s for timed in tables])
+    values = np.concatenate([timed.values for timed in tables])
     if np.isnan(values).all():
         raise InputError(f"{source}: every value is missing. Check column and where.")
 
@@ -26,12 +26,12 @@ def merge(pieces: list[Piece], source: str, duplicates: str | None) -> Record:
     groups = np.cumsum(opens_group) - 1
     leaders = rows[opens_group]
     own_leaders = leaders[groups]
-    _refuse(pieces, own_leaders, rows, ends_s[rows] != ends_s[own_leaders], Conflict.LENGTHS)
+    _refuse(tables, own_leaders, rows, ends_s[rows] != ends_s[own_leaders], Conflict.LENGTHS)
     if duplicates is None:
         _refuse(
-            pieces, own_leaders, rows, (values[rows] != values[own_leaders]) & ~opens_group, Conflict.VALUES
+            tables, own_leaders, rows, (values[rows] != values[own_leaders]) & ~opens_group, Conflict.VALUES
         )
-    _refuse(pieces, leaders[:-1], leaders[1:], ends_s[leaders[:-1]] > starts_s[leaders[1:]], Conflict.OVERLAP)
+    _refuse(tables, leaders[:-1], leaders[1:], ends_s[leaders[:-1]] > starts_s[leaders[1:]], Conflict.OVERLAP)
 
     merged = values[leaders]
     if not opens_group.all():
@@ -57,14 +57,14 @@ def _grouped_by_start(starts_s: np.ndarray, values: np.ndarray) -> tuple[np.ndar
 
 
 def _refuse(
-    pieces: list[Piece], firsts: np.ndarray, seconds: np.ndarray, clashes: np.ndarray, conflict: Conflict
+    tables: list[TimedTable], firsts: np.ndarray, seconds: np.ndarray, clashes: np.ndarray, conflict: Conflict
 ) -> None:
     if clashes.any():
-        raise conflict_error(pieces, firsts[clashes], seconds[clashes], conflict)
+        raise conflict_error(tables, firsts[clashes], seconds[clashes], conflict)
 
 
-def _common_unit(pieces: list[Piece], source: str) -> str | None:
-    names = sorted({piece.unit for piece in pieces if piece.unit})
+def _common_unit(tables: list[TimedTable], source: str) -> str | None:
+    names = sorted({timed.unit for timed in tables if timed.unit})
     if len({unit_named(name) or name for name in names}) > 1:
         raise InputError(f"{source}: mixes the units {listing(names)}. Use files of one unit.")
     return next(iter(names), None)

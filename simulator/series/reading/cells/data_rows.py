@@ -3,8 +3,8 @@
 import re
 from collections import Counter
 
-from simulator.series.reading.spelling.numerals import is_number
-from simulator.series.reading.spelling.stamps import is_stamp
+from simulator.series.reading.parsing.numerals import is_number
+from simulator.series.reading.parsing.stamps import is_stamp
 
 #: How many rows from the top are searched for the first data.
 HEAD_ROWS = 300

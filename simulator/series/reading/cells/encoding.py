@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 
 from simulator.errors import InputError
-from simulator.series.reading.spelling.names import plain
+from simulator.series.reading.parsing.names import plain
 
 # UTF-32's little-endian mark begins with UTF-16's, so it goes first.
 _MARKS = (

@@ -21,7 +21,7 @@ from simulator.series.reading.cells.text import split_text
 from simulator.series.reading.cells.workbook import xls_cells, xlsx_cells
 from simulator.series.reading.cells.xml_file import looks_like_xml, xml_cells
 from simulator.series.reading.cells.zrxp import looks_like_zrxp, zrxp_cells
-from simulator.series.reading.spelling.names import chosen_sheets
+from simulator.series.reading.parsing.names import chosen_sheets
 
 _NETCDF = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
 _GZIP, _ZIP, _OLD_EXCEL = b"\x1f\x8b", b"PK\x03\x04", b"\xd0\xcf\x11\xe0"

@@ -12,9 +12,9 @@ from simulator.errors import InputError
 from simulator.paths import netcdf_source
 from simulator.series.reading import limits
 from simulator.series.reading.cells.rows import Cells, rows_from_columns
-from simulator.series.reading.spelling.names import listing, plain
-from simulator.series.reading.spelling.texts import TEXT
-from simulator.series.reading.spelling.zones import StatedZone
+from simulator.series.reading.parsing.names import listing, plain
+from simulator.series.reading.parsing.texts import TEXT
+from simulator.series.reading.parsing.zones import StatedZone
 
 
 def frame_cells(label: str, frame: pd.DataFrame, timezone: str | None = None) -> Cells:

@@ -6,7 +6,7 @@ from typing import Any
 from simulator.errors import InputError
 from simulator.series.reading import limits
 from simulator.series.reading.cells.rows import Cells, headed_cells
-from simulator.series.reading.spelling.names import listing, plain
+from simulator.series.reading.parsing.names import listing, plain
 
 Row = dict[str, Any]
 

@@ -9,8 +9,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from simulator.series.reading import limits
-from simulator.series.reading.spelling.texts import TEXT
-from simulator.series.reading.spelling.zones import StatedZone
+from simulator.series.reading.parsing.texts import TEXT
+from simulator.series.reading.parsing.zones import StatedZone
 
 #: What stands in a workbook's cell whose formula has never been worked out.
 UNSAVED_FORMULA = "=(no saved value)"

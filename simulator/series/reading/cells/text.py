@@ -11,8 +11,8 @@ from simulator.errors import InputError
 from simulator.series.reading import limits
 from simulator.series.reading.cells.data_rows import HEAD_ROWS, data_rows, is_comment
 from simulator.series.reading.cells.rows import Cells, pack_rows
-from simulator.series.reading.spelling.day_columns import WIDE_HEADER_ROWS, day_columns
-from simulator.series.reading.spelling.stamps import is_stamp
+from simulator.series.reading.parsing.day_columns import WIDE_HEADER_ROWS, day_columns
+from simulator.series.reading.parsing.stamps import is_stamp
 
 # A comma may also be a decimal mark, so it goes last.
 _DELIMITERS = "\t;|,"

@@ -8,7 +8,7 @@ from datetime import date, datetime, time, timedelta
 from typing import Any
 
 from simulator.series.reading.cells.rows import UNSAVED_FORMULA, Cells, pack_rows
-from simulator.series.reading.spelling.names import chosen_sheets
+from simulator.series.reading.parsing.names import chosen_sheets
 
 _FORMULA_TAG = re.compile(rb"<(?:\w+:)?f[ >/]")
 #: A time of 24:00 is stored as day 1 of the workbook's calendar.

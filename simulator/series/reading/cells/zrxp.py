@@ -7,7 +7,7 @@ from itertools import groupby
 from simulator.errors import InputError
 from simulator.series.reading import limits
 from simulator.series.reading.cells.rows import Cells, pack_rows
-from simulator.series.reading.spelling.zones import StatedZone, zone_in_heading
+from simulator.series.reading.parsing.zones import StatedZone, zone_in_heading
 
 #: The keys by which `where` may choose a series, and the names that they take as columns.
 _LABELS = {

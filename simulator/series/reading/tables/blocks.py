@@ -9,9 +9,9 @@ import pyarrow.compute as pc
 
 from simulator.series.reading.cells.data_rows import HEAD_ROWS, is_comment
 from simulator.series.reading.cells.rows import Cells, column_of, trimmed_rows
-from simulator.series.reading.spelling.numerals import is_number
-from simulator.series.reading.spelling.stamps import is_stamp
-from simulator.series.reading.spelling.texts import matches
+from simulator.series.reading.parsing.numerals import is_number
+from simulator.series.reading.parsing.stamps import is_stamp
+from simulator.series.reading.parsing.texts import matches
 
 #: The label of a row that sums up the others. The pattern serves both Python's re and Arrow.
 SUMMARY = (

@@ -5,9 +5,9 @@ from collections import Counter
 from dataclasses import dataclass
 
 from simulator.series.reading.cells.data_rows import data_rows, is_comment
-from simulator.series.reading.spelling.names import plain
-from simulator.series.reading.spelling.numerals import is_number
-from simulator.series.reading.spelling.stamps import is_stamp
+from simulator.series.reading.parsing.names import plain
+from simulator.series.reading.parsing.numerals import is_number
+from simulator.series.reading.parsing.stamps import is_stamp
 
 _TIME_NAME = re.compile(r"(?!.*zone).*(date|time|datum|fecha)")
 _UNIT = re.compile(

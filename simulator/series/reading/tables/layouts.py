@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, replace
 
-from simulator.series.reading.spelling.names import squeezed
+from simulator.series.reading.parsing.names import squeezed
 
 
 @dataclass(frozen=True)

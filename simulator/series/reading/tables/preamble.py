@@ -3,9 +3,9 @@
 import re
 from dataclasses import dataclass
 
-from simulator.series.reading.spelling.stamps import is_stamp
-from simulator.series.reading.spelling.units import units_in
-from simulator.series.reading.spelling.zones import StatedZone, zone_in_titles
+from simulator.series.reading.parsing.stamps import is_stamp
+from simulator.series.reading.parsing.unit_names import units_in
+from simulator.series.reading.parsing.zones import StatedZone, zone_in_titles
 
 _UNIT_KEY = re.compile(
     r"\b(?:units?(?: of measure)?|(?:ma(?:ß|ss))?einheit|unidad(?:es)?|unité|enhet) ?[:=] ?(.+)", re.I

@@ -9,13 +9,13 @@ import pyarrow.compute as pc
 from simulator.series.options import FileOptions
 from simulator.series.reading.cells.data_rows import COMMENT, HEAD_ROWS, data_rows
 from simulator.series.reading.cells.rows import Cells, column_of, trimmed_rows, widths
-from simulator.series.reading.spelling.day_columns import WIDE_HEADER_ROWS, day_columns
+from simulator.series.reading.parsing.day_columns import WIDE_HEADER_ROWS, day_columns
 from simulator.series.reading.tables import blocks, wide
 from simulator.series.reading.tables.blocks import Block
 from simulator.series.reading.tables.header import Heading, find_heading
 from simulator.series.reading.tables.layouts import recognise
 from simulator.series.reading.tables.preamble import dates_in_titles, read_preamble
-from simulator.series.reading.tables.text_table import Form, TextTable, unique_names
+from simulator.series.reading.tables.text_table import TableFormat, TextTable, unique_names
 from simulator.series.reading.tables.unnamed import guess_names
 
 _MAX_COMMENT_ROWS = 10_000
@@ -90,7 +90,7 @@ def _names_without_header(
 
 def _table(cells: Cells, block: Block, titles: list[list[str]]) -> TextTable:
     preamble = read_preamble(titles)
-    form = Form(
+    form = TableFormat(
         names=unique_names(block.names),
         units=tuple([*block.units, *[""] * len(block.names)][: len(block.names)]),
         layout=recognise([*titles, block.names, block.units]),

@@ -13,14 +13,14 @@ import pyarrow.compute as pc
 
 from simulator.errors import InputError
 from simulator.series.reading.cells.rows import column_of, widths
-from simulator.series.reading.spelling.names import listing, plain, squeezed
-from simulator.series.reading.spelling.texts import matches
+from simulator.series.reading.parsing.names import listing, plain, squeezed
+from simulator.series.reading.parsing.texts import matches
 from simulator.series.reading.tables.layouts import Layout
 from simulator.series.reading.tables.preamble import Preamble
 
 
 @dataclass(frozen=True)
-class Form:
+class TableFormat:
     """All that decides how a table is read. Tables of one form are read together."""
 
     names: tuple[str, ...]
@@ -37,7 +37,7 @@ class Form:
 class TextTable:
     """Rows of data from one or more files of the same form."""
 
-    form: Form
+    format: TableFormat
     rows: pa.Array
     lines: np.ndarray
     #: Each row's index into `labels`.
@@ -55,7 +55,7 @@ class TextTable:
 
     def heading(self, index: int) -> str:
         """A column's name with its unit rows."""
-        return f"{self.form.names[index]} {self.form.units[index]}".strip()
+        return f"{self.format.names[index]} {self.format.units[index]}".strip()
 
     @cached_property
     def samples(self) -> list[list[str]]:
@@ -63,7 +63,7 @@ class TextTable:
         count = len(self.rows)
         spread = np.union1d(np.arange(min(count, 50)), np.linspace(0, count - 1, min(count, 150)).astype(int))
         rows = self.rows.take(spread).to_pylist()
-        cells = ([row[i].strip() for row in rows if i < len(row)] for i in range(len(self.form.names)))
+        cells = ([row[i].strip() for row in rows if i < len(row)] for i in range(len(self.format.names)))
         return [list(filter(None, column)) for column in cells]
 
     def keep(self, mask: np.ndarray) -> "TextTable":
@@ -93,7 +93,7 @@ class TextTable:
         """The columns called `name`: exactly, or up to case and spacing, or without their unit."""
         for spelling in (str.strip, plain, squeezed, _bare):
             wanted = squeezed(name) if spelling is _bare else spelling(name)
-            if found := [i for i, each in enumerate(self.form.names) if spelling(each) == wanted]:
+            if found := [i for i, each in enumerate(self.format.names) if spelling(each) == wanted]:
                 return found
         return []
 
@@ -102,7 +102,7 @@ class TextTable:
         found = self.find(name)
         if len(found) == 1:
             return found[0]
-        names = self.form.names
+        names = self.format.names
         if found:
             options = listing(names[i] for i in found)
             raise InputError(f'{self.label}: "{name}" fits several columns. Set {key} to one of {options}.')
@@ -135,9 +135,9 @@ def name_files(labels: Iterable[str]) -> str:
 
 def join(tables: list[TextTable]) -> list[TextTable]:
     """Join the tables of each form, so that one file's 13th day settles the date order of the others."""
-    groups: dict[Form, list[TextTable]] = {}
+    groups: dict[TableFormat, list[TextTable]] = {}
     for table in tables:
-        groups.setdefault(table.form, []).append(table)
+        groups.setdefault(table.format, []).append(table)
     return [
         TextTable(
             form,
@@ -153,23 +153,23 @@ def join(tables: list[TextTable]) -> list[TextTable]:
 
 def check_widths(table: TextTable, value: int) -> None:
     """Refuse rows whose cells may have slid under the wrong names, or whose value may be cut off."""
-    width, row_widths = len(table.form.names), widths(table.rows)
+    width, row_widths = len(table.format.names), widths(table.rows)
     last = np.diff(table.parts, append=-1) != 0
-    if table.form.separator is not None and not last.all():
+    if table.format.separator is not None and not last.all():
         table.refuse(
             last & (row_widths == value + 1) & (row_widths < min(width, row_widths[~last].min())),
             "ends early, as if the download was cut off. Download the file again, or remove the row.",
         )
-    if table.form.separator == " ":
+    if table.format.separator == " ":
         table.refuse(
             row_widths != width,
             f"does not have the header's {width} cells. Write - in empty cells, or save the file as CSV.",
         )
-    elif table.form.separator is not None and (row_widths > width).any():
+    elif table.format.separator is not None and (row_widths > width).any():
         surplus = pc.list_slice(table.rows, width)
         filled = ~matches(surplus.flatten(), r"\s*")
         table.refuse(
             np.bincount(pc.list_parent_indices(surplus).to_numpy(), filled, len(row_widths)) > 0,
             f"has more cells than the header's {width}. Name every column, and put numbers that "
-            f'contain "{table.form.separator}" in quotes.',
+            f'contain "{table.format.separator}" in quotes.',
         )

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from simulator.series.reading.spelling.names import listing, plain
-from simulator.series.reading.spelling.periods import product_of
-from simulator.series.reading.spelling.texts import distinct
+from simulator.series.reading.parsing.names import listing, plain
+from simulator.series.reading.parsing.period_labels import product_of
+from simulator.series.reading.parsing.texts import distinct
 from simulator.series.reading.tables.text_table import TextTable
 
 

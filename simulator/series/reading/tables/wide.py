@@ -10,11 +10,11 @@ from simulator.errors import InputError
 from simulator.series.options import FileOptions
 from simulator.series.reading import limits
 from simulator.series.reading.cells.rows import column_of, rows_from_columns
-from simulator.series.reading.spelling.day_columns import DayColumns
-from simulator.series.reading.spelling.names import listing, plain, words
-from simulator.series.reading.spelling.numerals import is_number
-from simulator.series.reading.spelling.stamps import is_stamp
-from simulator.series.reading.spelling.texts import TEXT, matches
+from simulator.series.reading.parsing.day_columns import DayColumns
+from simulator.series.reading.parsing.names import listing, plain, words
+from simulator.series.reading.parsing.numerals import is_number
+from simulator.series.reading.parsing.stamps import is_stamp
+from simulator.series.reading.parsing.texts import TEXT, matches
 from simulator.series.reading.tables.text_table import TextTable, check_widths, unique_names
 from simulator.series.reading.tables.where import select
 
@@ -27,7 +27,7 @@ def is_wide(table: TextTable, day: DayColumns, column: str | None) -> bool:
     """False if the numbered columns are something else, such as the members of an ensemble."""
     named = [] if column is None else table.find(column)
     # "HE 3" is no series of its own: its value would last all day.
-    is_hour = [index in day.columns and not table.form.names[index].isdigit() for index in named]
+    is_hour = [index in day.columns and not table.format.names[index].isdigit() for index in named]
     names_own_column = any(index >= day.columns.start for index in named) and not any(is_hour)
     leading_cells = [cell for index in range(day.columns.start) for cell in table.samples[index]]
     return not names_own_column and not any(map(_TIME_OF_DAY.search, leading_cells))
@@ -41,7 +41,7 @@ def to_long(table: TextTable, day: DayColumns, title_dates: list[str], options: 
     check_widths(table, day.columns[-1])
     table.notes.append(f"columns: {len(day.columns)} parts of a day, {day.minutes} minutes each")
     date = None if _has_dates(table, day) else _only_date(table, title_dates)
-    if date and table.form.names[: day.columns.start] == ("column 1",):
+    if date and table.format.names[: day.columns.start] == ("column 1",):
         return _transposed(table, day, date)
 
     # Choosing first keeps a file of thousands of nodes within the limits.
@@ -57,7 +57,7 @@ def _has_values(table: TextTable, day: DayColumns) -> np.ndarray:
 
 def _has_dates(table: TextTable, day: DayColumns) -> bool:
     for index in range(day.columns.start):
-        is_named_date = bool(_DATE_WORDS.intersection(words(table.form.names[index])))
+        is_named_date = bool(_DATE_WORDS.intersection(words(table.format.names[index])))
         if any(is_stamp(cell) or (is_named_date and is_number(cell)) for cell in table.samples[index]):
             return True
     return False
@@ -91,7 +91,7 @@ def _melted(table: TextTable, day: DayColumns, date: str | None) -> TextTable:
     count = periods * len(table.rows)
     limits.check_shape(table.label, count, len(leading) + 3, count * (len(leading) + 3))
     source_rows, source_periods = np.divmod(np.arange(count), periods)
-    names = [table.form.names[index] for index in leading]
+    names = [table.format.names[index] for index in leading]
     columns = [table.column(index).take(source_rows) for index in leading]
     limits.check_bytes(table.label, sum(column.nbytes for column in columns))
     if date:
@@ -101,8 +101,8 @@ def _melted(table: TextTable, day: DayColumns, date: str | None) -> TextTable:
     names += [_label_name(day), value_name]
     columns += [_labels(table, day).take(source_periods), _day_cells(table, day)]
     long = _long_table(table, day, names, columns, source_rows)
-    units = (*long.form.units[:-1], table.form.units[day.columns.start])
-    return replace(long, form=replace(long.form, units=units, value=len(names) - 1))
+    units = (*long.format.units[:-1], table.format.units[day.columns.start])
+    return replace(long, format=replace(long.format, units=units, value=len(names) - 1))
 
 
 def _day_cells(table: TextTable, day: DayColumns) -> pa.Array:
@@ -118,7 +118,7 @@ def _label_name(day: DayColumns) -> str:
 
 
 def _labels(table: TextTable, day: DayColumns) -> pa.Array:
-    labels = [re.sub(r" #\d+$", "", table.form.names[index]) for index in day.columns]
+    labels = [re.sub(r" #\d+$", "", table.format.names[index]) for index in day.columns]
     if _MIDNIGHT.fullmatch(labels[-1]):
         labels[-1] = "24:00"
     return pa.array(labels, TEXT)
@@ -127,9 +127,9 @@ def _labels(table: TextTable, day: DayColumns) -> pa.Array:
 def _long_table(
     table: TextTable, day: DayColumns, names: list[str], columns: list[pa.Array], source_rows: np.ndarray
 ) -> TextTable:
-    layout = replace(table.form.layout, interval_minutes=day.minutes)
-    form = replace(table.form, names=unique_names(names), units=("",) * len(names), layout=layout)
+    layout = replace(table.format.layout, interval_minutes=day.minutes)
+    form = replace(table.format, names=unique_names(names), units=("",) * len(names), layout=layout)
     rows = rows_from_columns(columns)
     return replace(
-        table, form=form, rows=rows, lines=table.lines[source_rows], parts=table.parts[source_rows]
+        table, format=form, rows=rows, lines=table.lines[source_rows], parts=table.parts[source_rows]
     )

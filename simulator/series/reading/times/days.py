@@ -6,7 +6,7 @@ import numpy as np
 
 from simulator.series.clock import DAY_S, HOUR_S, to_utc, to_wall
 from simulator.series.reading.times.local import Intervals, LocalRows
-from simulator.series.reading.times.readings import Readings
+from simulator.series.reading.times.written import WrittenTimes
 
 # Noon, on a clock that may be an hour or two from the gauge's own.
 _MIDDAY_S = (10 * HOUR_S, 14 * HOUR_S)
@@ -14,25 +14,25 @@ _MIDDAY_S = (10 * HOUR_S, 14 * HOUR_S)
 
 def as_local_dates(rows: LocalRows, may_be_midday: bool) -> LocalRows:
     """Stamps that stand for a local day, as its midnight in UTC or as its noon, become that day's date."""
-    readings = rows.readings
-    if not readings.clock_s.any():
+    written = rows.written
+    if not written.clock_s.any():
         return rows
-    local_s = readings.wall_s
-    has_offsets = not np.isnan(readings.offsets_s).any()
+    local_s = written.wall_s
+    has_offsets = not np.isnan(written.offsets_s).any()
     if has_offsets:
-        local_s = to_wall(readings.wall_s - readings.offsets_s.astype(np.int64), rows.timezone)
+        local_s = to_wall(written.wall_s - written.offsets_s.astype(np.int64), rows.timezone)
     if has_offsets and not (local_s % DAY_S).any():
-        return replace(rows, readings=_dates(readings, local_s))
-    for wall_s in (local_s, readings.wall_s) if may_be_midday else ():
+        return replace(rows, written=_dates(written, local_s))
+    for wall_s in (local_s, written.wall_s) if may_be_midday else ():
         if _is_each_midday(wall_s):
             rows.table.notes.append("stamps: one a day, around noon, so each covers its whole day")
-            return replace(rows, readings=replace(_dates(readings, wall_s), has_clock=False))
+            return replace(rows, written=replace(_dates(written, wall_s), has_clock=False))
     return rows
 
 
-def _dates(readings: Readings, wall_s: np.ndarray) -> Readings:
+def _dates(written: WrittenTimes, wall_s: np.ndarray) -> WrittenTimes:
     no_offsets_s = np.full(len(wall_s), np.nan)
-    return replace(readings, days=wall_s // DAY_S, clock_s=np.zeros_like(wall_s), offsets_s=no_offsets_s)
+    return replace(written, days=wall_s // DAY_S, clock_s=np.zeros_like(wall_s), offsets_s=no_offsets_s)
 
 
 def _is_each_midday(wall_s: np.ndarray) -> bool:
@@ -45,11 +45,11 @@ def _is_each_midday(wall_s: np.ndarray) -> bool:
 
 def whole_days(rows: LocalRows, first_days: np.ndarray, days_after: np.ndarray) -> Intervals:
     """Intervals from midnight to midnight."""
-    offsets_s = rows.readings.offsets_s
+    offsets_s = rows.written.offsets_s
     starts_s, _, _ = to_utc(first_days * DAY_S, rows.timezone)
     ends_s, _, _ = to_utc(days_after * DAY_S, rows.timezone)
     has_offset = ~np.isnan(offsets_s)
-    midnights_s = rows.readings.days * DAY_S
+    midnights_s = rows.written.days * DAY_S
     is_foreign = midnights_s - offsets_s != to_utc(midnights_s, rows.timezone)[0]
     if is_foreign[has_offset].any():
         # Midnights of another zone: each row ends where the next starts, across that zone's clock changes.

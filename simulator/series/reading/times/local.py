@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from simulator.series.clock import DAY_S, HOUR_S, to_utc
-from simulator.series.reading.spelling.zones import fixed_zone, seasonal_offsets_s
+from simulator.series.reading.parsing.zones import fixed_zone, seasonal_offsets_s
 from simulator.series.reading.tables.text_table import TextTable
-from simulator.series.reading.times.readings import Readings
+from simulator.series.reading.times.written import WrittenTimes
 
 
 class Intervals(NamedTuple):
@@ -36,7 +36,7 @@ class LocalRows:
     """A table's rows with all that places them in time."""
 
     table: TextTable
-    readings: Readings
+    written: WrittenTimes
     values: np.ndarray
     timezone: str
     #: The file's own flag for the second pass through a repeated hour.
@@ -44,7 +44,7 @@ class LocalRows:
 
     def starts(self, wall_s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The instant of each reading, and which rows exist: a blank row in a skipped hour does not."""
-        offsets_s = self.readings.offsets_s
+        offsets_s = self.written.offsets_s
         local = np.isnan(offsets_s)
         first_s, last_s, skipped = to_utc(wall_s, self.timezone)
         skipped &= local
@@ -52,7 +52,7 @@ class LocalRows:
             skipped & ~np.isnan(self.values),
             f"falls in the hour that clocks skip in {self.timezone}. Check timezone. "
             + fixed_zone_hint(self.timezone),
-            self.readings.texts,
+            self.written.texts,
         )
         second = self._second_pass(wall_s, local & (first_s != last_s))
         stated_s = wall_s - np.nan_to_num(offsets_s).astype(np.int64)
@@ -99,7 +99,7 @@ class LocalRows:
                     np.isin(np.arange(len(wall_s)), rows),
                     f"comes twice as clocks go back in {self.timezone}, and the unsorted rows do not show "
                     "which is first. Keep the rows in their published order, or add offsets to the times.",
-                    self.readings.texts,
+                    self.written.texts,
                 )
         return second
 

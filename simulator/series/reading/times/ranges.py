@@ -6,13 +6,13 @@ import pandas as pd
 from simulator.series.clock import DAY_S, HOUR_S, to_utc, utc_offsets_s
 from simulator.series.reading.times.days import whole_days
 from simulator.series.reading.times.local import Intervals, LocalRows
-from simulator.series.reading.times.readings import Readings
+from simulator.series.reading.times.written import WrittenTimes
 
 _NEAR_CHANGE_S = 2 * HOUR_S
 
 
-def range_intervals(rows: LocalRows, end: Readings) -> Intervals:
-    start = rows.readings
+def range_intervals(rows: LocalRows, end: WrittenTimes) -> Intervals:
+    start = rows.written
     at_midnight = not start.clock_s.any() and not end.clock_s.any()
     if at_midnight and (not start.has_clock or (end.days > start.days).all()):
         days_after = end.days + _includes_last_day(start.days, end.days)
@@ -46,7 +46,7 @@ def _includes_last_day(first_days: np.ndarray, last_days: np.ndarray) -> bool:
     return bool(np.isin(last_days + 1, first_days).sum() > np.isin(last_days, first_days).sum())
 
 
-def _written_lengths_s(start: Readings, end: Readings) -> np.ndarray:
+def _written_lengths_s(start: WrittenTimes, end: WrittenTimes) -> np.ndarray:
     offset_change_s = np.nan_to_num(end.offsets_s - start.offsets_s).astype(np.int64)
     lengths_s = end.wall_s - start.wall_s - offset_change_s
     # "00:00 - 00:59:59" and "00:00 - 00:59" are whole hours.

@@ -8,11 +8,11 @@ import pyarrow.compute as pc
 
 from simulator.errors import InputError
 from simulator.series.options import FileOptions
-from simulator.series.reading.spelling.names import listing, words
-from simulator.series.reading.spelling.periods import BLOCK, is_numbered_product, period_label
-from simulator.series.reading.spelling.stamps import is_stamp
-from simulator.series.reading.spelling.texts import distinct
-from simulator.series.reading.spelling.zones import zone_in_heading
+from simulator.series.reading.parsing.names import listing, words
+from simulator.series.reading.parsing.period_labels import BLOCK, is_numbered_product, period_label
+from simulator.series.reading.parsing.stamps import is_stamp
+from simulator.series.reading.parsing.texts import distinct
+from simulator.series.reading.parsing.zones import zone_in_heading
 from simulator.series.reading.tables.text_table import TextTable
 
 _END = re.compile(
@@ -51,7 +51,7 @@ _COUNT = re.compile(r"\d{1,3}(\.0+)?")
 
 
 @dataclass(frozen=True)
-class Roles:
+class ColumnRoles:
     """Column indices. There is a `stamp`, or a `year` with a `month`."""
 
     stamp: int | None = None
@@ -105,7 +105,7 @@ class _Columns:
 
     def __init__(self, table: TextTable, indices: list[int]) -> None:
         self.table, self.indices = table, indices
-        self.names = [" ".join(words(name)) for name in table.form.names]
+        self.names = [" ".join(words(name)) for name in table.format.names]
 
     def holding(self, looks_right: Callable[[str], object], name: re.Pattern[str] | None = None) -> list[int]:
         """The columns with such a name in which at least half of the cells look right."""
@@ -140,7 +140,7 @@ class _Columns:
         """The one column that gives the time and, if it is a start, the column that gives the end."""
         if not indices:
             return None, None
-        sides = {index: named_side(self.table.form.names[index]) for index in indices}
+        sides = {index: named_side(self.table.format.names[index]) for index in indices}
         ends = [index for index in indices if sides[index] == "end"]
         # A column that names no side may be the end once more, on the local clock.
         starts = [index for index in indices if sides[index] == "start"] or [
@@ -164,7 +164,7 @@ class _Columns:
         surest = max(map(self.certainty, indices))
         first, *rivals = [index for index in indices if self.certainty(index) == surest]
         if not all(self.are_equal(first, rival) for rival in rivals):
-            names = listing(self.table.form.names[index] for index in (first, *rivals))
+            names = listing(self.table.format.names[index] for index in (first, *rivals))
             raise InputError(
                 f"{self.table.label}: several columns hold times. Set time_column to one of {names}."
             )
@@ -175,14 +175,14 @@ def _mostly(looks_right: Callable[[str], object], cells: list[str]) -> bool:
     return 2 * sum(bool(looks_right(cell)) for cell in cells) >= max(1, len(cells))
 
 
-def find_roles(table: TextTable, value: int | None, options: FileOptions) -> Roles:
+def find_roles(table: TextTable, value: int | None, options: FileOptions) -> ColumnRoles:
     """The time columns among those that `time_column` names, or else among all."""
-    given = options.time_column or table.form.layout.time_column or []
+    given = options.time_column or table.format.layout.time_column or []
     named = [table.index(name, "time_column") for name in ([given] if isinstance(given, str) else given)]
-    everything = _Columns(table, [index for index in range(len(table.form.names)) if index != value])
+    everything = _Columns(table, [index for index in range(len(table.format.names)) if index != value])
     columns = _Columns(table, named) if named else everything
 
-    calendar = Roles(
+    calendar = ColumnRoles(
         year=columns.first(str.isdigit, _YEAR),
         month=columns.first(_COUNT.fullmatch, _MONTH),
         day=columns.first(_COUNT.fullmatch, _DAY),
@@ -197,7 +197,7 @@ def find_roles(table: TextTable, value: int | None, options: FileOptions) -> Rol
 
     stamps = _finest(columns, stamps, has_hours=bool(clocks or numbered.used()))
     stamp, end_stamp = columns.start_and_end(stamps)
-    roles = calendar if stamp is None else Roles(stamp=stamp, end_stamp=end_stamp)
+    roles = calendar if stamp is None else ColumnRoles(stamp=stamp, end_stamp=end_stamp)
     roles = replace(roles, zone=everything.first(bool, _ZONE), repeat=everything.first(bool, _REPEAT))
     if stamp is not None and columns.has_time_of_day(stamp):
         return roles
@@ -214,7 +214,7 @@ def find_roles(table: TextTable, value: int | None, options: FileOptions) -> Rol
     return replace(roles, hour=numbered.hour, minute=numbered.minute, period=numbered.period)
 
 
-def _stamp_columns(columns: _Columns, calendar: Roles, are_named: bool) -> list[int]:
+def _stamp_columns(columns: _Columns, calendar: ColumnRoles, are_named: bool) -> list[int]:
     stamps = columns.holding(is_stamp)
     if not are_named:
         stamps = [index for index in stamps if not _PUBLISHED.search(columns.names[index])] or stamps
@@ -222,7 +222,7 @@ def _stamp_columns(columns: _Columns, calendar: Roles, are_named: bool) -> list[
         return stamps
     in_digits = columns.holding(_DIGITS.fullmatch, None if are_named else _TIME)[:1]
     if not in_digits:
-        names = listing(columns.table.form.names[index] for index in columns.indices)
+        names = listing(columns.table.format.names[index] for index in columns.indices)
         raise InputError(
             f"{columns.table.label}: found no dates in {names}. "
             "Set time_column, or add a column of times such as 2024-01-31 13:00."
@@ -230,7 +230,9 @@ def _stamp_columns(columns: _Columns, calendar: Roles, are_named: bool) -> list[
     return in_digits
 
 
-def _numbered_roles(columns: _Columns, everything: _Columns, calendar: Roles, are_named: bool) -> Roles:
+def _numbered_roles(
+    columns: _Columns, everything: _Columns, calendar: ColumnRoles, are_named: bool
+) -> ColumnRoles:
     """The columns of hours, minutes and periods."""
     hours = columns.holding(_is_period, _HOUR) or everything.holding(_is_plainly_hour)
     periods = [index for index in columns.holding(_is_period, _PERIOD) if index not in hours[:1]]
@@ -238,7 +240,7 @@ def _numbered_roles(columns: _Columns, everything: _Columns, calendar: Roles, ar
         periods = everything.holding(is_numbered_product)
     if not hours and not periods and are_named:
         periods = [index for index in columns.holding(_is_period) if index not in calendar.used()]
-    return Roles(
+    return ColumnRoles(
         hour=next(iter(hours), None),
         minute=columns.first(_COUNT.fullmatch, _MINUTE) if hours else None,
         period=next(iter(periods), None),

@@ -6,24 +6,24 @@ import numpy as np
 
 from simulator.series.clock import DAY_S, HOUR_S
 from simulator.series.options import FileOptions
-from simulator.series.reading.spelling.names import listing
-from simulator.series.reading.spelling.texts import matches
+from simulator.series.reading.parsing.names import listing
+from simulator.series.reading.parsing.texts import matches
 from simulator.series.reading.tables.text_table import TextTable
 from simulator.series.reading.times.local import Intervals, LocalRows
-from simulator.series.reading.times.periods import numbered_intervals, numbers_in
+from simulator.series.reading.times.numbered import numbered_intervals, numbers_in
 from simulator.series.reading.times.ranges import range_intervals
-from simulator.series.reading.times.readings import Readings, read_times
-from simulator.series.reading.times.roles import Roles, named_side
+from simulator.series.reading.times.roles import ColumnRoles, named_side
 from simulator.series.reading.times.single_stamps import stamp_intervals
-from simulator.series.reading.times.zone import Clock, check_clock, find_clock
+from simulator.series.reading.times.written import WrittenTimes, read_times
+from simulator.series.reading.times.zone import FileZone, check_zone, find_zone
 
 
 def place_rows(
-    table: TextTable, roles: Roles, values: np.ndarray, options: FileOptions, default_zone: str
+    table: TextTable, roles: ColumnRoles, values: np.ndarray, options: FileOptions, default_zone: str
 ) -> tuple[Intervals, str]:
     """The rows' intervals, and the zone in which the file's clock runs."""
-    table.notes.append(f"time: {listing(table.form.names[index] for index in roles.used())}")
-    clock = find_clock(table, roles, options.timezone, default_zone)
+    table.notes.append(f"time: {listing(table.format.names[index] for index in roles.used())}")
+    clock = find_zone(table, roles, options.timezone, default_zone)
     start, end = read_times(table, roles, options, clock.timezone)
     if np.isnan(start.offsets_s).any():
         timezone = clock.timezone
@@ -42,30 +42,32 @@ def place_rows(
     return stamp_intervals(rows, side, options), timezone
 
 
-def _on_clock(table: TextTable, readings: Readings, clock: Clock) -> Readings:
-    check_clock(table, clock, readings.wall_s)
+def _on_clock(table: TextTable, written: WrittenTimes, clock: FileZone) -> WrittenTimes:
+    check_zone(table, clock, written.wall_s)
     if clock.offset_s is None:
         table.notes.append(f"zone: {clock.timezone} ({clock.reason})")
-        return readings
+        return written
     table.notes.append(f"zone: {clock.mark} ({clock.reason})")
-    return replace(readings, offsets_s=np.nan_to_num(readings.offsets_s, nan=clock.offset_s))
+    return replace(written, offsets_s=np.nan_to_num(written.offsets_s, nan=clock.offset_s))
 
 
-def _with_minutes(table: TextTable, readings: Readings, roles: Roles) -> tuple[Readings, Roles]:
+def _with_minutes(
+    table: TextTable, written: WrittenTimes, roles: ColumnRoles
+) -> tuple[WrittenTimes, ColumnRoles]:
     """Columns of hours and minutes are a reading of the clock, not a numbered hour."""
     if roles.hour is None or roles.minute is None:
-        return readings, roles
+        return written, roles
     minutes = numbers_in(table, roles.minute)
     if not minutes.any():
-        return readings, roles
+        return written, roles
     clock_s = numbers_in(table, roles.hour) * HOUR_S + minutes * 60
     problem = "its hour and minute are not a time of day. Correct them."
     table.refuse((clock_s > DAY_S) | (minutes > 60), problem)
-    timed = replace(readings, clock_s=clock_s, has_clock=True)
+    timed = replace(written, clock_s=clock_s, has_clock=True)
     return timed, replace(roles, clock=roles.hour, hour=None, period=None)
 
 
-def _flagged_as_repeat(table: TextTable, roles: Roles) -> np.ndarray | None:
+def _flagged_as_repeat(table: TextTable, roles: ColumnRoles) -> np.ndarray | None:
     """The rows that the file marks as the second pass through a repeated hour, by a flag or as 2B:00."""
     if roles.repeat is not None:
         return matches(table.column(roles.repeat), "y|yes|true|1")
@@ -74,6 +76,6 @@ def _flagged_as_repeat(table: TextTable, roles: Roles) -> np.ndarray | None:
     return matches(table.column(roles.time_of_day), r"([^:]*[ T_])?\d{1,2}B:\d\d.*")
 
 
-def _stated_side(table: TextTable, roles: Roles) -> str | None:
+def _stated_side(table: TextTable, roles: ColumnRoles) -> str | None:
     in_heading = None if roles.time_of_day is None else named_side(table.heading(roles.time_of_day))
-    return in_heading or table.form.preamble.stamp or table.form.layout.stamp
+    return in_heading or table.format.preamble.stamp or table.format.layout.stamp

@@ -9,9 +9,9 @@ import pyarrow.compute as pc
 from simulator.errors import InputError
 from simulator.series.options import FileOptions
 from simulator.series.reading.limits import MAX_MAGNITUDE
-from simulator.series.reading.spelling.names import listing, words
-from simulator.series.reading.spelling.numerals import NUMBER, is_number
-from simulator.series.reading.spelling.texts import TEXT, matches
+from simulator.series.reading.parsing.names import listing, words
+from simulator.series.reading.parsing.numerals import NUMBER, is_number
+from simulator.series.reading.parsing.texts import TEXT, matches
 from simulator.series.reading.tables.text_table import TextTable
 
 _MISSING = (
@@ -40,9 +40,9 @@ _LABELS = {"id", "no", "cd", "ptid", "flag", "code"}
 
 def value_column(table: TextTable, time_columns: set[int]) -> int:
     """The only column of numbers that is neither time nor a label."""
-    if table.form.value is not None:
-        return table.form.value
-    names = table.form.names
+    if table.format.value is not None:
+        return table.format.value
+    names = table.format.names
     others = [
         index
         for index, name in enumerate(names)
@@ -76,7 +76,7 @@ def parse_values(table: TextTable, index: int, options: FileOptions) -> np.ndarr
 
     texts = pc.if_else(is_missing | is_dry, pa.scalar("0", TEXT), cells)
     values = np.where(is_missing, np.nan, _as_numbers(table, index, texts, options))
-    values[values == table.form.preamble.missing] = np.nan
+    values[values == table.format.preamble.missing] = np.nan
     values[_marked(table, values, cells, None if options.missing is None else marks)] = np.nan
     problem = f"is beyond the limit of {MAX_MAGNITUDE:g}. Correct it, or list it in missing."
     table.refuse(np.abs(values) > MAX_MAGNITUDE, problem, cells)
@@ -84,7 +84,7 @@ def parse_values(table: TextTable, index: int, options: FileOptions) -> np.ndarr
 
 
 def _as_numbers(table: TextTable, index: int, texts: pa.Array, options: FileOptions) -> np.ndarray:
-    cells, name = table.column(index), table.form.names[index]
+    cells, name = table.column(index), table.format.names[index]
     if not matches(texts, r"-?[\d.,]+").all():
         for pattern, replacement in _REWRITES:
             texts = pc.replace_substring_regex(texts, pattern, replacement)
@@ -110,7 +110,7 @@ def _marks_needed(table: TextTable, cells: pa.Array, is_text: np.ndarray, option
     """The first such text, and the marks in force. Setting `missing` without -999 would make that a value."""
     marks = options.missing
     if marks is None:
-        in_force = NUMERIC_MARKS if table.form.layout.numeric_marks else ()
+        in_force = NUMERIC_MARKS if table.format.layout.numeric_marks else ()
         spellings = {f"{mark:g}": f"{mark:g}".replace(".", "[.,]") + "([.,]?0+)?" for mark in in_force}
         marks = [mark for mark, spelling in spellings.items() if matches(cells, spelling).any()]
     return listing([cells[int(np.argmax(is_text))].as_py(), *marks])
@@ -127,13 +127,13 @@ def _decimal_mark(table: TextTable, texts: pa.Array, fits: dict[str, np.ndarray]
     cells = pa.array([cell for sample in table.samples for cell in sample if is_number(cell)], TEXT)
     dot, comma = (matches(cells, _SPELLINGS[mark]) for mark in ".,")
     shown = [mark for mark, only in ((".", dot & ~comma), (",", comma & ~dot)) if only.any()]
-    if table.form.separator in (",", None) and matches(texts, "[^,]*").all() and "," not in shown:
+    if table.format.separator in (",", None) and matches(texts, "[^,]*").all() and "," not in shown:
         return "."
     if len(shown) == 1:
         return shown[0]
-    if table.form.layout.decimal is None:
+    if table.format.layout.decimal is None:
         table.refuse(either, 'may have a decimal or a thousands mark. Set decimal to "." or ",".', texts)
-    return table.form.layout.decimal or "."
+    return table.format.layout.decimal or "."
 
 
 def _marked(table: TextTable, values: np.ndarray, cells: pa.Array, marks: list[str] | None) -> np.ndarray:
@@ -141,7 +141,7 @@ def _marked(table: TextTable, values: np.ndarray, cells: pa.Array, marks: list[s
     if marks is not None:
         numbers = [mark.replace(",", ".") for mark in marks]
         return np.isin(values, [float(n) for n in numbers if re.fullmatch(r"-?\d+(\.\d*)?(e[-+]?\d+)?", n)])
-    marked = np.isin(values, NUMERIC_MARKS) & table.form.layout.numeric_marks
+    marked = np.isin(values, NUMERIC_MARKS) & table.format.layout.numeric_marks
     if marked.any():
         mark = values[marked][0]
         if (values[~marked] < mark / 2).any():

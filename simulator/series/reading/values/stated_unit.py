@@ -1,9 +1,9 @@
 """The unit that a file states for its column of values."""
 
 from simulator.errors import InputError
-from simulator.series.reading.spelling.names import listing, squeezed
-from simulator.series.reading.spelling.texts import distinct
-from simulator.series.reading.spelling.units import units_in
+from simulator.series.reading.parsing.names import listing, squeezed
+from simulator.series.reading.parsing.texts import distinct
+from simulator.series.reading.parsing.unit_names import units_in
 from simulator.series.reading.tables.text_table import TextTable
 
 _UNIT_COLUMNS = ("unit", "units", "unitofmeasure", "uom", "einheit", "unidad", "unidades", "unité", "enhet")
@@ -11,7 +11,7 @@ _UNIT_COLUMNS = ("unit", "units", "unitofmeasure", "uom", "einheit", "unidad", "
 
 def stated_unit(table: TextTable, index: int, where: dict[str, str]) -> str | None:
     """From the column's heading, else from the rows chosen, the titles or the publisher's habit."""
-    form = table.form
+    form = table.format
     found = (
         units_in(form.names[index], form.units[index]) or _in_unit_columns(table) or _in_chosen(table, where)
     )
@@ -24,7 +24,7 @@ def stated_unit(table: TextTable, index: int, where: dict[str, str]) -> str | No
 
 def _in_unit_columns(table: TextTable) -> list[str]:
     found: list[str] = []
-    for index, name in enumerate(table.form.names):
+    for index, name in enumerate(table.format.names):
         if squeezed(name) in _UNIT_COLUMNS:
             cells = distinct(table.column(index))[0][:100]
             found = list(dict.fromkeys(unit for cell in cells for unit in units_in("", cell)))

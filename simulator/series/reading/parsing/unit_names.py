@@ -2,7 +2,7 @@
 
 import re
 
-from simulator.series.reading.spelling.names import plain
+from simulator.series.reading.parsing.names import plain
 from simulator.series.units import HUNDREDTHS
 
 _PER = r" ?(?:/|per|por|pro|par) ?"

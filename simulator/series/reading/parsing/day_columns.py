@@ -4,7 +4,7 @@ import re
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from simulator.series.reading.spelling.periods import period_label
+from simulator.series.reading.parsing.period_labels import period_label
 
 #: The columns that a day may take, and the minutes of each. A long day may have two spare hours.
 PERIOD_MINUTES = {

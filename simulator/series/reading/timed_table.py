@@ -9,13 +9,13 @@ import numpy as np
 from simulator.errors import InputError
 from simulator.series.options import FileOptions
 from simulator.series.reading.cells.rows import UNSAVED_FORMULA
-from simulator.series.reading.spelling.texts import matches
+from simulator.series.reading.parsing.texts import matches
 from simulator.series.reading.tables.text_table import TextTable, check_widths
-from simulator.series.reading.times.readings import timed_rows, with_dates_filled_down
-from simulator.series.reading.times.roles import Roles, find_roles
+from simulator.series.reading.times.roles import ColumnRoles, find_roles
 from simulator.series.reading.times.timeline import place_rows
+from simulator.series.reading.times.written import timed_rows, with_dates_filled_down
 from simulator.series.reading.values import numbers
-from simulator.series.reading.values.units import stated_unit
+from simulator.series.reading.values.stated_unit import stated_unit
 
 UNSAVED_PROBLEM = (
     "holds formulas with no saved value. Open the workbook in a spreadsheet and save it, so that they are "
@@ -24,7 +24,7 @@ UNSAVED_PROBLEM = (
 
 
 @dataclass(frozen=True)
-class Piece:
+class TimedTable:
     """One table's rows, placed in time."""
 
     table: TextTable
@@ -33,13 +33,13 @@ class Piece:
     values: np.ndarray
     unit: str | None
     timezone: str
-    roles: Roles
+    roles: ColumnRoles
     #: The columns by which `where` could tell rows apart.
     label_columns: list[int]
 
 
-def read_piece(table: TextTable, options: FileOptions, timezone: str) -> Piece:
-    value = table.form.value if options.column is None else table.index(options.column, "column")
+def read_table(table: TextTable, options: FileOptions, timezone: str) -> TimedTable:
+    value = table.format.value if options.column is None else table.index(options.column, "column")
     _refuse_formulas(table, [0])
     roles = find_roles(table, value, options)
     if value is None:
@@ -58,24 +58,24 @@ def read_piece(table: TextTable, options: FileOptions, timezone: str) -> Piece:
     (starts_s, ends_s, exists), zone = place_rows(table, roles, values, options, timezone)
 
     # A block label names a product as well as its hours.
-    labels = [index for index in range(len(table.form.names)) if index not in (value, *roles.used())]
+    labels = [index for index in range(len(table.format.names)) if index not in (value, *roles.used())]
     labels += [] if roles.part_of_day is None else [roles.part_of_day]
     unit = stated_unit(table, value, options.where)
-    return Piece(
+    return TimedTable(
         table.keep(exists), starts_s[exists], ends_s[exists], values[exists], unit, zone, roles, labels
     )
 
 
 def _note_choice(table: TextTable, value: int, options: FileOptions) -> None:
-    if table.form.layout.name:
-        table.notes.append(f"layout: {table.form.layout.name}")
+    if table.format.layout.name:
+        table.notes.append(f"layout: {table.format.layout.name}")
     filtered = "".join(f', {key} = "{cell}"' for key, cell in options.where.items())
-    table.notes.append(f'column: "{table.form.names[value]}"{filtered}')
-    for name, sample in zip(table.form.names, table.samples, strict=True):
+    table.notes.append(f'column: "{table.format.names[value]}"{filtered}')
+    for name, sample in zip(table.format.names, table.samples, strict=True):
         if {"actual", "forecast"} <= {cell.lower() for cell in sample}:
             table.notes.append(f'WARNING: "{name}" has both actual and forecast rows; where chooses one kind')
 
 
 def _refuse_formulas(table: TextTable, columns: Iterable[int]) -> None:
-    for index in columns if table.form.separator is None else ():
+    for index in columns if table.format.separator is None else ():
         table.refuse(matches(table.column(index), re.escape(UNSAVED_FORMULA)), UNSAVED_PROBLEM)

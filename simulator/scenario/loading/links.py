@@ -9,7 +9,7 @@ from typing import Any
 
 from simulator import limits
 from simulator.scenario.keys import Key, Problem
-from simulator.scenario.problems import suggestion
+from simulator.scenario.loading.schema_errors import suggestion
 
 
 def _tables(holder: Any, name: str) -> dict[str, dict[str, Any]]:

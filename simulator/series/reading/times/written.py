@@ -9,20 +9,20 @@ import pyarrow.compute as pc
 
 from simulator.series.clock import DAY_S
 from simulator.series.options import FileOptions
-from simulator.series.reading.spelling import dates, stamps, zones
-from simulator.series.reading.spelling.numerals import NUMBER
-from simulator.series.reading.spelling.periods import BLOCK
-from simulator.series.reading.spelling.texts import TEXT, distinct, matches
+from simulator.series.reading.parsing import dates, stamps, zones
+from simulator.series.reading.parsing.numerals import NUMBER
+from simulator.series.reading.parsing.period_labels import BLOCK
+from simulator.series.reading.parsing.texts import TEXT, distinct, matches
 from simulator.series.reading.tables.blocks import SUMMARY
 from simulator.series.reading.tables.text_table import TextTable
-from simulator.series.reading.times.roles import Roles
+from simulator.series.reading.times.roles import ColumnRoles
 
 _FOOTER = rf"{SUMMARY}|\W*(rows?|records?|source|quelle|fuente|notes?|generated|exported|page|end)\b.*"
 _MOST_OFFSETS = 5
 
 
 @dataclass(frozen=True)
-class Readings:
+class WrittenTimes:
     """One time for each row, as written."""
 
     texts: pa.Array
@@ -38,15 +38,15 @@ class Readings:
         return self.days * DAY_S + self.clock_s
 
 
-def date_texts(table: TextTable, roles: Roles) -> pa.Array:
+def date_texts(table: TextTable, roles: ColumnRoles) -> pa.Array:
     """The text that holds each row's date."""
     if roles.stamp is None:
         parts = [table.column(index) for index in (roles.year, roles.month, roles.day) if index is not None]
         return pc.utf8_trim(pc.binary_join_element_wise(*parts, pa.scalar("-", TEXT)), "-")
-    return stamps.spell_out(table.column(roles.stamp), table.form.counts_from_1904)
+    return stamps.spell_out(table.column(roles.stamp), table.format.counts_from_1904)
 
 
-def with_dates_filled_down(table: TextTable, roles: Roles) -> TextTable:
+def with_dates_filled_down(table: TextTable, roles: ColumnRoles) -> TextTable:
     """A date that stands only beside its day's first hour, as in a merged cell, is given to the rest."""
     if roles.stamp is None or roles.part_of_day is None:
         return table
@@ -62,7 +62,7 @@ def with_dates_filled_down(table: TextTable, roles: Roles) -> TextTable:
     return table.with_cells_from(roles.stamp, np.where(takes_date, dated_above, positions))
 
 
-def timed_rows(table: TextTable, roles: Roles, value: int) -> np.ndarray:
+def timed_rows(table: TextTable, roles: ColumnRoles, value: int) -> np.ndarray:
     """Which rows are data. A row with neither a time nor a number is a remark; so is a labelled total."""
     texts = date_texts(table, roles)
     is_numeric = matches(table.column(value), NUMBER)
@@ -83,13 +83,13 @@ def timed_rows(table: TextTable, roles: Roles, value: int) -> np.ndarray:
 
 
 def read_times(
-    table: TextTable, roles: Roles, options: FileOptions, timezone: str
-) -> tuple[Readings, Readings | None]:
+    table: TextTable, roles: ColumnRoles, options: FileOptions, timezone: str
+) -> tuple[WrittenTimes, WrittenTimes | None]:
     """Each row's time, and its end where the file gives one."""
     texts = date_texts(table, roles)
     firsts, lasts = stamps.split_range(texts)
     if roles.end_stamp is not None:
-        lasts = stamps.spell_out(table.column(roles.end_stamp), table.form.counts_from_1904)
+        lasts = stamps.spell_out(table.column(roles.end_stamp), table.format.counts_from_1904)
     start_dates, start_clocks = stamps.split(firsts, stamps.DATE_AND_CLOCK)
     end_dates, end_clocks = stamps.split(lasts, stamps.DATE_AND_CLOCK)
     if roles.clock is not None:
@@ -116,8 +116,10 @@ def read_times(
 
 
 def _date_order(table: TextTable, texts: pa.Array, clocks: pa.Array, has_hours: bool) -> str:
-    spellings = [dates.spelling_of(text) for text in distinct(texts)[0]]
-    order = dates.choose_order(spellings, table.form.layout.date_order, has_hours or len(clocks.unique()) > 1)
+    spellings = [dates.written_date(text) for text in distinct(texts)[0]]
+    order = dates.choose_order(
+        spellings, table.format.layout.date_order, has_hours or len(clocks.unique()) > 1
+    )
     if order is None:
         table.refuse(
             np.ones(1, dtype=bool),
@@ -133,15 +135,15 @@ def _date_order(table: TextTable, texts: pa.Array, clocks: pa.Array, has_hours: 
 
 def _parse(
     table: TextTable,
-    roles: Roles,
+    roles: ColumnRoles,
     texts: pa.Array,
     days: pa.Array,
     clocks: pa.Array,
     order: str,
     timezone: str,
-) -> Readings:
+) -> WrittenTimes:
     day_texts, day_codes = distinct(days)
-    spellings = [dates.spelling_of(text) for text in day_texts]
+    spellings = [dates.written_date(text) for text in day_texts]
     day_numbers = np.array([dates.day_number(each, order) for each in spellings], dtype=np.int64)[day_codes]
     table.refuse(
         day_numbers == dates.NO_DATE,
@@ -164,7 +166,7 @@ def _parse(
             offsets_s = np.where(np.isnan(offsets_s), stated_s, offsets_s)
     offsets_s = _without_strays(table, day_numbers * DAY_S + clock_s, offsets_s)
     month_only = all(each and each.month_only for each in spellings)
-    return Readings(texts, day_numbers, clock_s, offsets_s, any(clock_texts), month_only)
+    return WrittenTimes(texts, day_numbers, clock_s, offsets_s, any(clock_texts), month_only)
 
 
 def _offsets_s(

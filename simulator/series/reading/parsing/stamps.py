@@ -8,9 +8,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from simulator.series.clock import DAY_S
-from simulator.series.reading.spelling.dates import spelling_of
-from simulator.series.reading.spelling.periods import LETTERED_CLOCK
-from simulator.series.reading.spelling.texts import TEXT, matches, split
+from simulator.series.reading.parsing.dates import written_date
+from simulator.series.reading.parsing.period_labels import LETTERED_CLOCK
+from simulator.series.reading.parsing.texts import TEXT, matches, split
 
 # These patterns serve both Python's re, for samples, and Arrow, for whole columns.
 DATE_AND_CLOCK = r"^(?P<first>.*?\d)\.?(?:T|[\s,_]+)(?P<second>\d{1,2}(?:[:h.]\d\d|\s?[APap][Mm]).*)$"
@@ -47,7 +47,7 @@ def is_stamp(cell: str) -> bool:
             if "," in parts["second"] and not is_stamp(parts["second"]):
                 return False
             cell, clock = parts["first"], parts["second"] if splitter is _SPLITTERS[-1] else ""
-    return spelling_of(cell) is not None and (not clock or _CLOCK.fullmatch(clock) is not None)
+    return written_date(cell) is not None and (not clock or _CLOCK.fullmatch(clock) is not None)
 
 
 def parse_clock(text: str) -> tuple[int, str] | None:

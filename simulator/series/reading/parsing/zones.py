@@ -6,7 +6,7 @@ from functools import cache
 from typing import NamedTuple
 from zoneinfo import ZoneInfo, available_timezones
 
-from simulator.series.reading.spelling.names import words
+from simulator.series.reading.parsing.names import words
 
 #: Regions whose clocks change: the letters for winter and for summer, and the winter's offset in hours.
 _REGIONS = {

@@ -8,11 +8,11 @@ import pandas as pd
 from simulator.errors import InputError
 from simulator.series.clock import DAY_S, HOUR_S, to_utc
 from simulator.series.options import FileOptions
-from simulator.series.reading.spelling.periods import PeriodLabel, period_label
-from simulator.series.reading.spelling.texts import distinct
+from simulator.series.reading.parsing.period_labels import PeriodLabel, period_label
+from simulator.series.reading.parsing.texts import distinct
 from simulator.series.reading.tables.text_table import TextTable
 from simulator.series.reading.times.local import Intervals, LocalRows, fixed_zone_hint
-from simulator.series.reading.times.roles import Roles, named_side
+from simulator.series.reading.times.roles import ColumnRoles, named_side
 
 PERIOD_LENGTHS_S = (3600, 1800, 900, 300)
 _MOST_PARTS_OF_HOUR = 12
@@ -52,7 +52,7 @@ def _labels_in(table: TextTable, index: int) -> _Labels:
     parsed = [period_label(text) for text in texts]
     table.refuse(
         np.array([label is None for label in parsed])[codes],
-        f'in column "{table.form.names[index]}" is not a whole number. Correct it, or check time_column.',
+        f'in column "{table.format.names[index]}" is not a whole number. Correct it, or check time_column.',
         cells,
     )
     labels: list[PeriodLabel] = [label for label in parsed if label]
@@ -60,13 +60,13 @@ def _labels_in(table: TextTable, index: int) -> _Labels:
     return _Labels(np.array(numbers)[codes], np.array(quarters)[codes], np.array(letters)[codes], sides[0])
 
 
-def numbered_intervals(rows: LocalRows, roles: Roles, options: FileOptions) -> Intervals:
+def numbered_intervals(rows: LocalRows, roles: ColumnRoles, options: FileOptions) -> Intervals:
     table = rows.table
     days = _days_of(rows)
     roles = _without_redundant_hour(table, roles, days)
     index = roles.hour if roles.hour is not None else roles.period
     assert index is not None
-    name = table.form.names[index]
+    name = table.format.names[index]
     labels = _labels_in(table, index)
 
     has_quarters = bool(labels.quarters.any())
@@ -98,18 +98,18 @@ def numbered_intervals(rows: LocalRows, roles: Roles, options: FileOptions) -> I
 
 
 def _days_of(rows: LocalRows) -> _Days:
-    readings = rows.readings
-    midnights_s = readings.days * DAY_S
+    written = rows.written
+    midnights_s = written.days * DAY_S
     opens_s, _, _ = to_utc(midnights_s, rows.timezone)
     closes_s, _, _ = to_utc(midnights_s + DAY_S, rows.timezone)
-    groups = pd.Series(readings.days).groupby([readings.days, rows.table.parts]).ngroup().to_numpy()
-    has_offsets = not np.isnan(readings.offsets_s).any()
-    if has_offsets and (midnights_s - readings.offsets_s != opens_s).any():
-        return _Days(midnights_s - readings.offsets_s.astype(np.int64), np.full(len(groups), DAY_S), groups)
+    groups = pd.Series(written.days).groupby([written.days, rows.table.parts]).ngroup().to_numpy()
+    has_offsets = not np.isnan(written.offsets_s).any()
+    if has_offsets and (midnights_s - written.offsets_s != opens_s).any():
+        return _Days(midnights_s - written.offsets_s.astype(np.int64), np.full(len(groups), DAY_S), groups)
     return _Days(opens_s, closes_s - opens_s, groups)
 
 
-def _without_redundant_hour(table: TextTable, roles: Roles, days: _Days) -> Roles:
+def _without_redundant_hour(table: TextTable, roles: ColumnRoles, days: _Days) -> ColumnRoles:
     """Beside periods that are numbered through the whole day, the hour adds nothing."""
     if roles.hour is None or roles.period is None:
         return roles
@@ -123,7 +123,7 @@ def _side(
     table: TextTable, name: str, labels: _Labels, is_hourly: bool, days: _Days, options: FileOptions
 ) -> str:
     """Whether the first hour or period has the number 0 ("start") or 1 ("end")."""
-    form = table.form
+    form = table.format
     stated = labels.side or options.stamp or named_side(name) or form.preamble.stamp or form.layout.stamp
     if stated:
         return stated
@@ -159,11 +159,11 @@ def _hour_starts_s(
     since_midnight_s = ordinals * HOUR_S + within_s
 
     # An offset on the date holds at midnight, not for each hour of the day.
-    midnights_s = rows.readings.days * DAY_S
+    midnights_s = rows.written.days * DAY_S
     shifts_s = days.opens_s - to_utc(midnights_s, rows.timezone)[0]
     on_clock = replace(
         rows,
-        readings=replace(rows.readings, offsets_s=np.full(len(ordinals), np.nan)),
+        written=replace(rows.written, offsets_s=np.full(len(ordinals), np.nan)),
         values=np.where(is_counted | is_outside, np.nan, rows.values),
     )
     if side == "end":
@@ -176,7 +176,7 @@ def _hour_starts_s(
 
 
 def _is_counted(rows: LocalRows, days: _Days, ordinals: np.ndarray) -> np.ndarray:
-    if rows.table.form.layout.counts_hours:
+    if rows.table.format.layout.counts_hours:
         return np.ones(len(ordinals), dtype=bool)
     # Some files keep blank rows for the hours that only a longer day has.
     in_use = np.where(np.isnan(rows.values) & (ordinals >= 23), 22, ordinals)
@@ -242,7 +242,7 @@ def _period_lengths_s(
     rows: LocalRows, name: str, days: _Days, ordinals: np.ndarray, options: FileOptions
 ) -> np.ndarray:
     """Each day's period length, from how many periods fill it. A partial day follows its neighbours."""
-    if minutes := options.interval_minutes or rows.table.form.layout.interval_minutes:
+    if minutes := options.interval_minutes or rows.table.format.layout.interval_minutes:
         return np.full(len(ordinals), round(60 * minutes))
     periods = np.maximum(days.highest(ordinals) + 1, 1)
     filling_s = pd.Series(days.lengths_s / periods).groupby(days.groups).first()

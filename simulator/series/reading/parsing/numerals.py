@@ -2,7 +2,7 @@
 
 import re
 
-from simulator.series.reading.spelling.stamps import is_stamp
+from simulator.series.reading.parsing.stamps import is_stamp
 
 # The pattern serves both Python's re and Arrow.
 NUMBER = "[-+−–(]?[$€£]? ?[-−]?[.,]?[0-9][0-9.,'’ \u00a0\u202f\u2009]*(?:[eE][-+]?[0-9]+)?[$€£)-]?"

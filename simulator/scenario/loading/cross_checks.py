@@ -5,21 +5,15 @@ from collections.abc import Iterator, Mapping
 from pydantic import BaseModel
 
 from simulator import limits
+from simulator.scenario.introspect import unit_groups
 from simulator.scenario.keys import Key, Problem
-from simulator.scenario.levels import build_levels
 from simulator.scenario.schema.plants import UnitGroup
 from simulator.scenario.schema.reservoirs import Reservoir
 from simulator.scenario.schema.root import Scenario
 from simulator.scenario.schema.strategy import Strategy
+from simulator.scenario.unit_curves.levels import build_levels
 
 Reservoirs = Mapping[object, Reservoir]
-
-
-def unit_groups(scenario: Scenario) -> Iterator[tuple[Key, UnitGroup]]:
-    """Every group with its key, in the order of the system's groups."""
-    for plant_name, plant in scenario.plants.items():
-        for name, group in plant.units.items():
-            yield ("plants", plant_name, "units", name), group
 
 
 def cross_problems(tables: Mapping[Key, BaseModel]) -> Iterator[Problem]:

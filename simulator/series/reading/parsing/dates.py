@@ -42,7 +42,7 @@ _WORDED = re.compile(
 )
 
 
-class Spelling(NamedTuple):
+class WrittenDate(NamedTuple):
     """A date's numbers as written, and the orders in which they could be meant."""
 
     numbers: tuple[int, int, int]
@@ -51,7 +51,7 @@ class Spelling(NamedTuple):
     short_year: bool = False
 
 
-def spelling_of(text: str) -> Spelling | None:
+def written_date(text: str) -> WrittenDate | None:
     """Take a date apart, or return None if the text is not shaped like one."""
     if len(text) > 40:
         return None
@@ -62,29 +62,29 @@ def spelling_of(text: str) -> Spelling | None:
     if parts := _THREE_NUMBERS.fullmatch(text):
         numbers = int(parts[1]), int(parts[3]), int(parts[4])
         if len(parts[1]) == 4:
-            return Spelling(numbers, ("ymd",)) if len(parts[4]) <= 2 else None
+            return WrittenDate(numbers, ("ymd",)) if len(parts[4]) <= 2 else None
         if len(parts[1]) == 3 or len(parts[4]) not in (2, 4):
             return None
         orders = ("dmy",) if parts[2] == "." else ("dmy", "mdy")
         if len(parts[4]) == 2 and parts[2] == "-":
-            return Spelling(numbers, (*orders, "ymd"), short_year=True)
-        return Spelling(numbers, orders, short_year=len(parts[4]) == 2)
+            return WrittenDate(numbers, (*orders, "ymd"), short_year=True)
+        return WrittenDate(numbers, orders, short_year=len(parts[4]) == 2)
     if parts := _YEAR_MONTH.fullmatch(text):
-        return Spelling((int(parts["y"] or parts["y2"]), int(parts["m"] or parts["m2"]), 1), (), True)
+        return WrittenDate((int(parts["y"] or parts["y2"]), int(parts["m"] or parts["m2"]), 1), (), True)
     if (parts := _WORDED.fullmatch(text)) and parts[2] in _MONTHS:
         written = [number for number in (parts[1], parts[3], parts[4]) if number]
         if written and len(written[0]) == 4:
             written.reverse()
         # "Jan-24" could be a day or a year; neither is a date.
         if len(written) == 1 and len(written[0]) == 4:
-            return Spelling((int(written[0]), _MONTHS[parts[2]], 1), (), True)
+            return WrittenDate((int(written[0]), _MONTHS[parts[2]], 1), (), True)
         if len(written) == 2 and len(written[1]) in (2, 4):
             numbers = int(written[1]), _MONTHS[parts[2]], int(written[0])
-            return Spelling(numbers, (), short_year=len(written[1]) == 2)
+            return WrittenDate(numbers, (), short_year=len(written[1]) == 2)
     return None
 
 
-def day_number(spelling: Spelling | None, order: str) -> int:
+def day_number(spelling: WrittenDate | None, order: str) -> int:
     """Days since 1970, or NO_DATE. `order` applies only where the spelling leaves the order open."""
     if spelling is None:
         return NO_DATE
@@ -102,7 +102,7 @@ def day_number(spelling: Spelling | None, order: str) -> int:
         return NO_DATE
 
 
-def choose_order(spellings: list[Spelling | None], usual: str | None, has_clock: bool) -> str | None:
+def choose_order(spellings: list[WrittenDate | None], usual: str | None, has_clock: bool) -> str | None:
     """The order that the dates, or else their publisher's `usual` one, leave no doubt about."""
     orders = list(dict.fromkeys(order for each in spellings if each for order in each.orders))
     if len(orders) < 2 or all(each is None or len(each.orders) < 2 for each in spellings):

@@ -8,7 +8,7 @@ from simulator.hydro.curves import Mode
 from simulator.hydro.physics import hydraulic_mw
 from simulator.hydro.system import Group, System
 from simulator.scenario.conditions import Conditions
-from simulator.scenario.idle_units import idle_units
+from simulator.scenario.diagnostics.idle_units import idle_units
 from simulator.scenario.keys import dotted
 
 MOST_STATED_VALUES = 24

@@ -10,14 +10,14 @@ from simulator.errors import InputError
 from simulator.scenario.bundled import find_scenario
 from simulator.scenario.introspect import model_at, plain
 from simulator.scenario.keys import SET, Key, Origins, dotted, parse_key
-from simulator.scenario.problems import suggestion
+from simulator.scenario.loading.schema_errors import suggestion
+from simulator.scenario.loading.toml_file import read_toml
 from simulator.scenario.schema.curves import DESCRIPTIONS
 from simulator.scenario.schema.plants import UnitGroup
 from simulator.scenario.schema.series import FORMS, Series
-from simulator.scenario.toml_file import read_toml
 
 
-class Layers:
+class ScenarioMerger:
     """The tables merged so far."""
 
     def __init__(self, origins: Origins) -> None:
