@@ -9,7 +9,6 @@ from simulator import limits
 from simulator.errors import InputError
 from simulator.scenario.inflow_model import drawn_record
 from simulator.scenario.keys import Key
-from simulator.scenario.records import Source, source_id
 from simulator.scenario.sampler import Sampler
 from simulator.scenario.schema.series import Series
 from simulator.series.calendar import Calendar
@@ -51,16 +50,18 @@ class _UnshiftedDraws(Draws):
 
 
 def _shifted_m3s(sampler: Sampler, key: Key, series: Series) -> np.ndarray:
+    """A flow that comes `shift_days` later is the same series, read on a calendar that much earlier."""
     changes, calendar, draws = sampler.scenario.inflow, sampler.calendar, sampler.draws
     earlier = replace(calendar, edges=calendar.edges - np.timedelta64(changes.shift_days, "D"))
-    sources = sampler.sources
+    unshifted_draws = _UnshiftedDraws(draws.seed, draws.member, changes.shift_days)
+    shifted = replace(sampler, calendar=earlier, draws=unshifted_draws)
+
+    year = changes.year or series.from_year
     if series.is_recorded and changes.model:
-        drawn = drawn_record(sampler.record(series), earlier, draws)
-        sources = {source_id(series, calendar.timezone): Source(drawn, {})}
+        shifted.stand_ins = {key: drawn_record(sampler.record(key, series), earlier, draws)}
         series = series.model_copy(update={"from_year": None})
-    elif series.is_recorded and (year := changes.year or series.from_year):
+    elif series.is_recorded and year:
         # from_year counts from the first step, which a shift can move across New Year.
         crossed_years = earlier.local[earlier.study.start].year - calendar.start.year
         series = series.model_copy(update={"from_year": year + crossed_years})
-    unshifted = _UnshiftedDraws(draws.seed, draws.member, changes.shift_days)
-    return replace(sampler, calendar=earlier, draws=unshifted, sources=sources).values(key, series)
+    return shifted.values(key, series)

@@ -32,7 +32,7 @@ def _readings(sampler: Sampler, key: Key, series: Series) -> np.ndarray:
     gapless = series.model_copy(update={"fill": "zero", "max_fill_hours": np.inf})
     values = replace(sampler, warnings=[]).values(key, gapless)
     try:
-        record = sampler.record(series)
+        record = sampler.record(key, series)
     except InputError:
         return values  # Its problem has been noted.
     no_step = slice(calendar.study.start, calendar.study.start)

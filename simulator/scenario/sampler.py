@@ -1,5 +1,6 @@
 """Turn a scenario's series into values on the calendar's steps."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -14,7 +15,7 @@ from simulator.series import generate
 from simulator.series.calendar import Calendar
 from simulator.series.randomness import Draws, lognormal_factor
 from simulator.series.record import Record
-from simulator.series.resample import on_grid
+from simulator.series.resample import is_fill_note, on_grid
 
 UNREAD = "its file could not be read"
 
@@ -33,6 +34,10 @@ class Sampler:
     problems: list[Problem] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     statistics: dict[Key, Span] = field(default_factory=dict)
+    filled: dict[Key, Series] = field(default_factory=dict)
+    """The series in which a gap has been filled."""
+    stand_ins: Mapping[Key, Record] = field(default_factory=dict)
+    """Synthetic records to read in place of a series' own. They are in its default unit already."""
 
     def values(self, key: Key, series: Series | None, default: float = 0.0) -> np.ndarray:
         """In the quantity's default unit. Steps outside the study that a file does not cover are NaN."""
@@ -52,8 +57,10 @@ class Sampler:
         self.statistics[key] = within.min(), within.mean(), within.max()
         return values
 
-    def record(self, series: Series) -> Record:
+    def record(self, key: Key, series: Series) -> Record:
         """In the quantity's default unit, before `scale`."""
+        if key in self.stand_ins:
+            return self.stand_ins[key]
         source = self.sources.get(source_id(series, self.calendar.timezone))
         if source is None:
             raise InputError(UNREAD)
@@ -66,19 +73,25 @@ class Sampler:
         return unread + [problem for problem in self.problems if problem[1] != UNREAD]
 
     def _base(self, key: Key, series: Series) -> np.ndarray:
-        calendar = self.calendar
+        """The series before `scale`, shapes and noise."""
         if series.is_recorded:
-            values, fills = on_grid(
-                self.record(series), series, calendar.edges, calendar.study, calendar.timezone
-            )
-            self.warnings += [f"{dotted(key)}: {fill}" for fill in fills]
-            return values
+            return self._resampled(key, series)
+        calendar = self.calendar
         factor = unit_factor(series, self.scenario.market.currency)
         if series.profile:
             return factor * generate.by_hour(series.profile, calendar)
         if series.monthly:
             return factor * generate.by_month(series.monthly, calendar, series.interpolate)
         return factor * np.full(len(calendar.edges) - 1, series.value)
+
+    def _resampled(self, key: Key, series: Series) -> np.ndarray:
+        calendar = self.calendar
+        record = self.record(key, series)
+        values, notes = on_grid(record, series, calendar.edges, calendar.study, calendar.timezone)
+        self.warnings += [f"{dotted(key)}: {note}" for note in notes]
+        if any(is_fill_note(note, series) for note in notes):
+            self.filled[key] = series
+        return values
 
     def _shaped(self, key: Key, series: Series, values: np.ndarray) -> np.ndarray:
         if series.weekly:

@@ -1,7 +1,7 @@
 """A study: a scenario with its data read, its draws made and its plant built, ready to run."""
 
 import hashlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, field, fields, replace
 from functools import wraps
 from typing import Any, TypeVar
@@ -14,6 +14,7 @@ from simulator.hydro.system import System
 from simulator.scenario.actuals import actual_conditions, sampled_inflow_m3s
 from simulator.scenario.conditions import Conditions
 from simulator.scenario.diagnostics.plant_warnings import plant_warnings
+from simulator.scenario.diagnostics.strategy_warnings import strategy_warnings
 from simulator.scenario.introspect import series_in
 from simulator.scenario.keys import Key
 from simulator.scenario.load import revalidated
@@ -117,7 +118,7 @@ def prepare(scenario: Scenario, member: int = 0, sources: Sources | None = None)
         warnings=(
             *scenario.origins.warnings,
             *plant_warnings(system, actual[calendar.study]),
-            *_unused_rule_warnings(scenario),
+            *strategy_warnings(scenario, sampler.filled),
             *sampler.warnings,
         ),
     )
@@ -191,14 +192,6 @@ def _refuse(sampler: Sampler, key: Key, wrong: np.ndarray, message: str) -> None
     if wrong[study].any():
         day = sampler.calendar.local[study][int(wrong[study].argmax())]
         sampler.problems.append((key, f"on {day:%Y-%m-%d} {message}"))
-
-
-def _unused_rule_warnings(scenario: Scenario) -> Iterator[str]:
-    strategy = scenario.strategy
-    for terminal, key in (("rule_curve", "rule_curve_hm3"), ("water_value", "water_value")):
-        used = {each.terminal for each in (strategy, *scenario.strategies.values())}
-        if getattr(strategy, key) and terminal not in used:
-            yield f'strategy.{key} has no effect unless strategy.terminal = "{terminal}".'
 
 
 def _covered_days(sampler: Sampler, arrays: list[object]) -> int:

@@ -67,7 +67,7 @@ class FileOptions(BaseModel):
     fill: Literal["linear", "previous", "previous_day", "zero"] | None = Field(
         default=None,
         description="How to fill gaps: a straight line, the last value, the values 24 hours earlier, "
-        "or zero. Without it, a gap within the study is an error.",
+        "or zero. Only the line draws on a later value. Without it, a gap within the study is an error.",
     )
     max_fill_hours: float | None = Field(
         default=None,

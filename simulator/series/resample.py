@@ -50,6 +50,11 @@ def on_grid(
     return means, notes
 
 
+def is_fill_note(note: str, options: FileOptions) -> bool:
+    """Whether one of `on_grid`'s sentences reports a fill, rather than a leap day."""
+    return note.endswith(f'with fill = "{options.fill}".')
+
+
 def _runs(firsts: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Expand each range(first, first + count): the range each number belongs to, and the number."""
     owner = np.repeat(np.arange(len(counts)), counts)

@@ -1,6 +1,7 @@
 """The units in which a series may come, and what each is worth in the unit that the simulator uses."""
 
 import re
+import unicodedata
 from dataclasses import dataclass, replace
 from enum import Enum
 
@@ -84,7 +85,13 @@ def unit_named(name: str) -> Unit | None:
     money = price["money"]
     if money.lower() in HUNDREDTHS:
         return Unit(quantity, factor / 100)
-    return Unit(quantity, factor, "" if money == "currency" else _SIGNS.get(money, money))
+    return Unit(quantity, factor, "" if money.lower() == "currency" else _SIGNS.get(money, money))
+
+
+def currency_code(label: str) -> str:
+    """EUR for each of "EUR", "eur", "EUR." and "€", so that labels can be compared."""
+    label = unicodedata.normalize("NFKC", label).strip(" .")
+    return _SIGNS.get(label, label.upper())
 
 
 def names_for(quantity: Quantity) -> tuple[str, ...]:

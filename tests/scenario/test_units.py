@@ -77,6 +77,7 @@ def test_warnings(settings, key, header, keys, mean, warning):
         (PRICE, "[EUR/MW]", {}, "does not convert"),
         (INFLOW, "Q (mm/day)", {}, "does not convert to m3/s"),
         (INFLOW, "Q (gal/min)", {}, "does not convert to m3/s"),
+        (INFLOW, "Pegel [cm]", {}, "does not convert to m3/s"),
     ],
 )
 def test_refusals(settings, refusal, key, header, keys, message):
@@ -85,3 +86,20 @@ def test_refusals(settings, refusal, key, header, keys, message):
 
 def test_a_total_needs_rows(refusal):
     assert "is a total for each row" in refusal({DEMAND: {"value": 5, "unit": "MWh"}})
+
+
+@pytest.mark.parametrize("currency", ["EUR", "eur", "€", "EUR.", "ＥＵＲ"])
+def test_a_currency_is_the_same_however_it_is_written(settings, actual, currency):
+    label = {"market.currency": currency}
+    for unit in ("€/kWh", "EUR/kWh", f"{currency}/kWh"):
+        assert actual(label | {PRICE: {"value": 0.05, "unit": unit}}).price == pytest.approx(50)
+    assert mean_and_warnings(settings(PRICE, "EUR/MWh", 60) | label) == (6, "")
+    assert "the prices are in GBP/MWh" in mean_and_warnings(settings(PRICE, "GBP/MWh", 60) | label)[1]
+
+
+@pytest.mark.parametrize(("unit", "is_same"), [("EUR/MWh", True), ("ct/kWh", False)])
+def test_a_run_resumes_only_if_the_stated_unit_leaves_its_numbers_alone(settings, unit, is_same):
+    """Release 0.1 read no unit from a price's header, so its runs bear the fingerprint of a bare one."""
+    bare = prepare(load_scenario(TINY, settings(PRICE, "price", 60))).fingerprint()
+    stated = prepare(load_scenario(TINY, settings(PRICE, f"price ({unit})", 60))).fingerprint()
+    assert (stated == bare) is is_same

@@ -279,6 +279,10 @@ GAUGES = {
         "  gültig seit: ;Höhe [m ü.A.]:\n   01.01.1952 ;140,48\nEinheit:  ;l/s\nWerte:\n"
         "02.01.1996 00:00:00 ;  1,500\n03.01.1996 00:00:00 ;  2,250\n04.01.1996 00:00:00 ;Lücke\n"
     ).encode("latin-1"),
+    "eHYD, columns swapped": (
+        "Aulendorf;Messstelle:\n200001;HZB-Nummer:\nAch;Gewässer:\nl/s;Einheit:\n;Werte:\n"
+        "1,5;02.01.1996 00:00:00\n2,25;03.01.1996 00:00:00\nLücke;04.01.1996 00:00:00\n"
+    ),
     "NRFA": (
         "file,timestamp,2015-11-04T12:14:01\ndatabase,id,nrfa\ndatabase,name,National River Flow Archive\n"
         'station,id,1\nstation,name,"A Brook, at a Mill"\ndataType,id,gdf\ndataType,units,l/s\n'

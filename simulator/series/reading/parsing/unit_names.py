@@ -48,7 +48,10 @@ _ONLY_IN_BRACKETS = {
     "in": "in|inch|inches",
 }
 _TIME_UNIT = rf"{_SECOND}|{_HOUR}|{_DAY}|min|week|month|mes|monat|year|yr|a"
-_UNKNOWN_RATE = rf"[a-z]+\^?\d?/(?:{_TIME_UNIT}|km\^?2|therm|mmbtu|gj)(?:/km\^?2)?|gpm|mgd|taf|kaf|km\^?3|mu"
+# These have no conversion. They are named all the same, so that a stage in cm cannot pass for a flow.
+_UNCONVERTIBLE = (
+    rf"[a-z]+\^?\d?/(?:{_TIME_UNIT}|km\^?2|therm|mmbtu|gj)(?:/km\^?2)?|gpm|mgd|taf|kaf|km\^?3|mu|cm"
+)
 
 _CURRENCIES = (
     "eur|usd|gbp|chf|nok|sek|dkk|pln|czk|huf|ron|bgn|uah|rub|jpy|cny|krw|inr|aud|nzd|cad|brl|ars|clp|cop|mxn"
@@ -102,7 +105,7 @@ def _units_in(text: str) -> list[str]:
         if found := re.search(spelling, text):
             names.append(_multiple(text[: found.start()]) + name)
             text = text[: found.start()] + text[found.end() :]
-    if not names and (unknown := re.search(_bracketed(_UNKNOWN_RATE), text)):
+    if not names and (unknown := re.search(_bracketed(_UNCONVERTIBLE), text)):
         names.append(unknown[0])
     return list(dict.fromkeys(names))
 

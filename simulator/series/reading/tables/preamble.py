@@ -7,9 +7,9 @@ from simulator.series.reading.parsing.stamps import is_stamp
 from simulator.series.reading.parsing.unit_names import units_in
 from simulator.series.reading.parsing.zones import StatedZone, zone_in_titles
 
-_UNIT_KEY = re.compile(
-    r"\b(?:units?(?: of measure)?|(?:ma(?:ß|ss))?einheit|unidad(?:es)?|unité|enhet) ?[:=] ?(.+)", re.I
-)
+_UNIT_WORD = r"\b(?:units?(?: of measure)?|(?:ma(?:ß|ss))?einheit|unidad(?:es)?|unité|enhet)"
+_UNIT_KEY = re.compile(rf"{_UNIT_WORD} ?[:=] ?(.+)", re.I)
+_UNIT_KEY_LAST = re.compile(rf"([^:]+): {_UNIT_WORD}(?::|$)", re.I)
 _UNIT_PHRASE = re.compile(r"[(\[][^()\[\]]{1,30}[)\]]|\b(?:in|en|em) \S{1,20}", re.I)
 _FIGURE = re.compile(r"[)\]] ?[:=] ?-?\d|[(\[](?!10+ )\d|\bin \w+ ?[:=] ?\d")
 _MISSING_KEY = re.compile(
@@ -53,12 +53,21 @@ def _as_line(row: list[str]) -> str:
 
 def _unit(titles: list[str]) -> str | None:
     """That of a key such as "Unit", or else the only one that a title gives in brackets or after "in"."""
-    keyed = [unit for title in titles if (key := _UNIT_KEY.search(title)) for unit in units_in("", key[1])]
+    # Where the columns of a file have been swapped, each value stands before its key.
+    units = _keyed_units(titles, _UNIT_KEY) or _keyed_units(titles, _UNIT_KEY_LAST) or _caption_units(titles)
+    return units.pop() if len(units) == 1 else None
+
+
+def _keyed_units(titles: list[str], pattern: re.Pattern[str]) -> set[str]:
+    values = [found[1] for found in map(pattern.search, titles) if found]
+    return {unit for value in values for unit in units_in("", value)}
+
+
+def _caption_units(titles: list[str]) -> set[str]:
     # "Capacity (hm3): 300" and "Lake (300 hm3)" are facts about the site.
     captions = [title for title in titles if not _FIGURE.search(title)]
     phrases = [phrase for title in captions for phrase in _UNIT_PHRASE.findall(title)]
-    units = set(keyed or [unit for phrase in phrases for unit in units_in(phrase)])
-    return units.pop() if len(units) == 1 else None
+    return {unit for phrase in phrases for unit in units_in(phrase)}
 
 
 def dates_in_titles(rows: list[list[str]]) -> list[str]:
