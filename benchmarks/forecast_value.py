@@ -18,7 +18,7 @@ from typing import Any
 import pandas as pd
 
 from simulator import load_scenario, simulate
-from simulator.market.forecasts import Forecasting
+from simulator.market.forecasts import WindowForecast
 from simulator.results.audit.checks import audit_run
 from simulator.scenario.study import prepare
 from simulator.series.files import read_record
@@ -99,7 +99,7 @@ def speed() -> None:
         study = prepare(load_scenario(CLOSED_LOOP, settings))
         days, began_s = study.calendar.days, time.process_time()
         for day in range(days):
-            Forecasting(study, day, 2, study.calendar.steps(day).start).conditions()
+            WindowForecast(study, day, 2, study.calendar.steps(day).start).conditions()
         daily_ms = 1000 * (time.process_time() - began_s) / days
         print(f"{step_minutes}-minute steps, {len(regressors)} regressor(s): {daily_ms:.1f} ms a day")
 

@@ -19,7 +19,7 @@ from simulator.market.bidding import Bid, issue_step, make_bid, targets_to_carry
 from simulator.market.clearing import cleared_mw
 from simulator.market.forecasts import Forecaster
 from simulator.market.intraday import sessions, trade
-from simulator.market.outlook import outlook_at
+from simulator.market.remaining_window import remaining_window
 from simulator.market.replanning import replan
 from simulator.market.stages import intraday_market
 from simulator.planning.planner import planned_apart
@@ -203,8 +203,8 @@ class _Simulation:
                     self._replan_after_surprise(basin, step)
 
     def _replan(self, basin: Basin, step: int) -> None:
-        outlook = outlook_at(self.study, self.today, step, self.next_bid)
-        self.today = replan(self.study, self.today, basin, self.state, step, outlook)
+        remaining = remaining_window(self.study, self.today, step, self.next_bid)
+        self.today = replan(self.study, self.today, basin, self.state, step, remaining)
 
     def _replan_after_surprise(self, basin: Basin, step: int) -> None:
         self._replan(basin, step)

@@ -8,8 +8,8 @@ import numpy as np
 from simulator.hydro.state import State
 from simulator.hydro.system import TOLERANCE_HM3, System
 from simulator.market.curves.build import SCENARIOS, BidCurves, bid_curves
-from simulator.market.forecasts import Forecaster, Forecasting, price_scenarios
-from simulator.market.later_days import LaterDays
+from simulator.market.forecasts import Forecaster, WindowForecast, price_scenarios
+from simulator.market.future_value import FutureValue
 from simulator.market.stages import later_trading_limit_mw
 from simulator.market.targets import end_targets_hm3, window_terminal, with_carried_targets
 from simulator.planning.planner import plan
@@ -48,12 +48,12 @@ class Bid:
     sales: Sales
     """Until curves have cleared, what the plan on the forecast would sell."""
     curves: BidCurves | None
-    look_ahead: LaterDays | None
+    closing_value: FutureValue | None
     """The window's days after the first."""
-    seen_from_the_eve: LaterDays
+    opening_value: FutureValue
     """The whole window, as it bears on the day before once its first day is sold."""
     notes: tuple[str, ...]
-    forgiven_hm3: np.ndarray
+    unreachable_hm3: np.ndarray
     """By reservoir, the part of the terminal volume that was out of reach from the start."""
     deferred_hm3: np.ndarray
     """By reservoir, the part that a new plan leaves to later days, in order to deliver what was sold."""
@@ -86,8 +86,8 @@ def make_bid(
     strategy, calendar = study.scenario.strategy, study.calendar
     last_day = calendar.days if strategy.end_target_hm3 else study.covered_days
     end_day = min(day + 1 + strategy.lookahead_days, last_day)
-    forecasting = Forecasting(study, day, end_day - day, issue_step(study, day), forecaster)
-    forecast = forecasting.conditions()
+    window_forecast = WindowForecast(study, day, end_day - day, issue_step(study, day), forecaster)
+    forecast = window_forecast.conditions()
     if not strategy.trades_in("reserves"):
         unpaid = np.zeros(len(forecast))
         forecast = replace(forecast, reserve_up_price=unpaid, reserve_down_price=unpaid)
@@ -101,7 +101,7 @@ def make_bid(
     sales, curves = _planned_sales(study.system, made.schedule[today], forecast[today]), None
     if strategy.bids == "curve":
         began = clock.now()
-        scenarios = price_scenarios(forecasting, forecast.price, SCENARIOS)
+        scenarios = price_scenarios(window_forecast, forecast.price, SCENARIOS)
         has_later_days = not end_targets_hm3(study, end_day)
         curves = bid_curves(window, made.schedule, sales.day_ahead_mw, scenarios, has_later_days)
         made = replace(made, solve_seconds=made.solve_seconds + clock.now() - began)
@@ -116,16 +116,16 @@ def make_bid(
         plan=made,
         sales=sales,
         curves=curves,
-        look_ahead=LaterDays.after(window, made.schedule, day_steps) if end_day > day + 1 else None,
-        seen_from_the_eve=LaterDays(
+        closing_value=FutureValue.after(window, made.schedule, day_steps) if end_day > day + 1 else None,
+        opening_value=FutureValue(
             window,
             made.schedule,
             np.array(opening.volume_hm3),
             day_steps,
             later_trading_limit_mw(study.scenario),
         ),
-        notes=tuple(forecasting.notes),
-        forgiven_hm3=made.terminal_shortfall_hm3 * ~is_carried,
+        notes=tuple(window_forecast.notes),
+        unreachable_hm3=made.terminal_shortfall_hm3 * ~is_carried,
         deferred_hm3=np.zeros(len(is_carried)),
     )
 
@@ -152,7 +152,7 @@ def targets_to_carry_hm3(study: Study, bid: Bid) -> dict[str, float]:
     ends_anywhere = study.scenario.strategy.bids == "curve" and bid.days == 1
     carried_hm3 = {}
     for index, name in enumerate(study.scenario.reservoirs):
-        is_missed = bid.plan.terminal_shortfall_hm3[index] > bid.forgiven_hm3[index] + TOLERANCE_HM3
+        is_missed = bid.plan.terminal_shortfall_hm3[index] > bid.unreachable_hm3[index] + TOLERANCE_HM3
         if name in bid.terminal.min_hm3 and (is_missed or ends_anywhere):
-            carried_hm3[name] = float(bid.terminal.min_hm3[name] - bid.forgiven_hm3[index])
+            carried_hm3[name] = float(bid.terminal.min_hm3[name] - bid.unreachable_hm3[index])
     return carried_hm3

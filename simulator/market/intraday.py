@@ -8,7 +8,7 @@ import numpy as np
 from simulator.hydro.state import State
 from simulator.hydro.system import TOLERANCE_HM3
 from simulator.market.bidding import Bid, net_power_mw
-from simulator.market.outlook import outlook_at
+from simulator.market.remaining_window import remaining_window
 from simulator.market.replanning import replan
 from simulator.planning.planner import planned_apart
 from simulator.scenario.schema.market import Intraday
@@ -32,13 +32,13 @@ def trade(study: Study, market: Intraday, bid: Bid, state: State, steps: slice, 
     """After the session for some `steps` of the calendar."""
     midnight = study.calendar.steps(bid.day).start
     session = slice(steps.start - midnight, steps.stop - midnight)
-    outlook = outlook_at(study, bid, session.start, tomorrow, session.stop - session.start)
+    remaining = remaining_window(study, bid, session.start, tomorrow, session.stop - session.start)
     revised = bid
     for basin in planned_apart(study.system, study.actual):
-        revised = replan(study, revised, basin, state, session.start, outlook)
+        revised = replan(study, revised, basin, state, session.start, remaining)
 
     def delivers(candidate: Bid) -> bool:
-        return outlook.is_delivered_by(study.system, candidate.plan.schedule[session.start :])
+        return remaining.is_delivered_by(study.system, candidate.plan.schedule[session.start :])
 
     # Where the head moves, the search can miss a plan that only just fits, such as the one in hand.
     if not delivers(revised) and _is_on_course(bid, state, session.start) and delivers(bid):

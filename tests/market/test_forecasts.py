@@ -6,7 +6,7 @@ import pytest
 import simulator
 from simulator import InputError, load_scenario
 from simulator.market.bidding import issue_step
-from simulator.market.forecasts import Forecasting
+from simulator.market.forecasts import WindowForecast
 from simulator.results.storage import stored_warnings
 from simulator.scenario.study import prepare
 from tests.engine.hand import during, hourly, market, net, told, unit, upper, water_at
@@ -20,7 +20,7 @@ def forecasts(settings, days=1, member=0):
     """The forecast of each day's window, with no planning."""
     study = prepare(load_scenario(TINY, settings | {"strategy.lookahead_days": days - 1}), member)
     return [
-        Forecasting(study, day, days, issue_step(study, day)).conditions()
+        WindowForecast(study, day, days, issue_step(study, day)).conditions()
         for day in range(study.calendar.days)
     ]
 

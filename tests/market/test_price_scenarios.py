@@ -6,7 +6,7 @@ import pytest
 
 from simulator import load_scenario
 from simulator.market.bidding import issue_step
-from simulator.market.forecasts import Forecasting, price_scenarios
+from simulator.market.forecasts import WindowForecast, price_scenarios
 from simulator.scenario.study import prepare
 from tests.support import TINY
 
@@ -26,10 +26,10 @@ def scenarios(method, prices=PRICES, start="2024-03-27", days=(0,), window=2, co
     market = {"price": prices, "forecast": method, "gate_closure_hour": 12}
     study = prepare(load_scenario(TINY, {"time": time, "market": market, "strategy.lookahead_days": 1}))
     for day in days:
-        forecasting = Forecasting(study, day, window, issue_step(study, day), custom)
-        price = forecasting.conditions().price
-        paths = price_scenarios(forecasting, price, count)
-    return price, paths, forecasting.notes
+        window_forecast = WindowForecast(study, day, window, issue_step(study, day), custom)
+        price = window_forecast.conditions().price
+        paths = price_scenarios(window_forecast, price, count)
+    return price, paths, window_forecast.notes
 
 
 def test_they_are_the_forecast_plus_its_latest_errors_less_their_mean():

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from simulator import InputError, load_scenario
-from simulator.market.forecasts import Forecasting
+from simulator.market.forecasts import WindowForecast
 from simulator.scenario.study import prepare
 from tests.support import TINY
 
@@ -35,7 +35,7 @@ def forecast(prices, start="2024-03-01", days=1, window=1, settings=None, **regr
     settings = common | {"market.price": prices, "market.forecast": method} | (settings or {})
     study, notes = prepare(load_scenario(TINY, settings)), []
     windows = [
-        Forecasting(study, day, window, study.calendar.steps(day).start, notes=notes).conditions().price
+        WindowForecast(study, day, window, study.calendar.steps(day).start, notes=notes).conditions().price
         for day in range(days)
     ]
     return windows, set(notes)

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simulator.market.curves.freedom import Freedom
+from simulator.market.curves.power_bounds import PowerBounds
 from simulator.market.curves.programme import SIGN, best_power_mw
-from simulator.market.curves.tree import BID_STEPS, Periods, Tree
+from simulator.market.curves.scenario_tree import BID_STEPS, Periods, ScenarioTree
 from simulator.planning.schedule import Schedule
 from simulator.planning.window import Window
 from simulator.scenario.conditions import MW_PER_GW
@@ -35,7 +35,7 @@ def bid_curves(
     price = periods.mean(scenarios.T)
     if repeats_the_day:
         price[periods.products :] = price[periods.products :].mean(axis=1, keepdims=True)
-    tree = Tree.of(periods, price)
+    tree = ScenarioTree.of(periods, price)
     product_steps = periods.lengths[: periods.products]
     if len(scenarios) == 1:
         return BidCurves(
@@ -47,11 +47,11 @@ def bid_curves(
     return BidCurves(np.repeat(bid_price, product_steps, axis=0), np.repeat(power_mw, product_steps, axis=0))
 
 
-def _plant_curves_mw(window: Window, schedule: Schedule, tree: Tree) -> np.ndarray:
+def _plant_curves_mw(window: Window, schedule: Schedule, tree: ScenarioTree) -> np.ndarray:
     """By product, plant and bid step."""
     system = window.system
-    freedom = Freedom.of(window, schedule, tree.periods)
-    wanted_mw = best_power_mw(window, schedule, tree, freedom)[tree.deciding_nodes]
+    bounds = PowerBounds.of(window, schedule, tree.periods)
+    wanted_mw = best_power_mw(window, schedule, tree, bounds)[tree.deciding_nodes]
     wanted_mw = np.moveaxis(wanted_mw, 1, -1)
     is_in_plant = np.equal.outer([group.plant for group in system.groups], range(len(system.plants)))
 
@@ -59,14 +59,14 @@ def _plant_curves_mw(window: Window, schedule: Schedule, tree: Tree) -> np.ndarr
         return np.einsum("pgsb,s,gk->pkb", group_mw, SIGN, is_in_plant)
 
     # Where the nearest whole units would overload the grid connection, the next below are taken.
-    plant_mw = net_mw(freedom.deliverable_mw(wanted_mw))
+    plant_mw = net_mw(bounds.deliverable_mw(wanted_mw))
     least_mw, most_mw = window.forecast.grid_range()
     products = slice(tree.periods.products)
     is_overloaded = plant_mw < tree.periods.most(least_mw)[products, :, None]
     is_overloaded |= plant_mw > tree.periods.least(most_mw)[products, :, None]
     if is_overloaded.any():
         plant_mw = np.where(
-            is_overloaded, net_mw(freedom.deliverable_mw(wanted_mw, may_round_up=False)), plant_mw
+            is_overloaded, net_mw(bounds.deliverable_mw(wanted_mw, may_round_up=False)), plant_mw
         )
     # The solver's rounding must not make a curve fall.
     return np.maximum.accumulate(plant_mw, axis=-1)

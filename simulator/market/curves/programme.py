@@ -10,8 +10,8 @@ from simulator.errors import RunError
 from simulator.hydro.curves import RUNNING_MODES
 from simulator.hydro.network import Passage, waterways
 from simulator.hydro.system import HM3_PER_M3S_HOUR
-from simulator.market.curves.freedom import GENERATING, PUMPING, Freedom, volume_room
-from simulator.market.curves.tree import Tree
+from simulator.market.curves.power_bounds import GENERATING, PUMPING, PowerBounds, volume_change_bounds
+from simulator.market.curves.scenario_tree import ScenarioTree
 from simulator.planning.schedule import Schedule
 from simulator.planning.solver.simplex import solve_relaxation
 from simulator.planning.window import Window
@@ -25,9 +25,9 @@ HOURS_PER_START = 4.0
 IMPACT_SEGMENTS = 8
 
 
-def best_power_mw(window: Window, schedule: Schedule, tree: Tree, freedom: Freedom) -> np.ndarray:
+def best_power_mw(window: Window, schedule: Schedule, tree: ScenarioTree, bounds: PowerBounds) -> np.ndarray:
     """By node, group and side."""
-    programme = Programme(window, schedule, tree, freedom)
+    programme = StochasticProgramme(window, schedule, tree, bounds)
     programme.rising_curves()
     programme.ramps()
     solution = solve_relaxation(programme.lp.problem())
@@ -36,22 +36,27 @@ def best_power_mw(window: Window, schedule: Schedule, tree: Tree, freedom: Freed
     return solution.x[programme.power]
 
 
-class Programme:
+class StochasticProgramme:
     """It starts with the families that every use of it has. Its first `sold_periods` are sold as planned."""
 
     def __init__(
-        self, window: Window, schedule: Schedule, tree: Tree, freedom: Freedom, sold_periods: int = 0
+        self,
+        window: Window,
+        schedule: Schedule,
+        tree: ScenarioTree,
+        bounds: PowerBounds,
+        sold_periods: int = 0,
     ) -> None:
         self.is_sold = tree.period_of_node < sold_periods
-        self.window, self.schedule, self.tree, self.freedom = window, schedule, tree, freedom
+        self.window, self.schedule, self.tree, self.bounds = window, schedule, tree, bounds
         self.system, self.periods = window.system, tree.periods
         self.plant_of_group = np.array([group.plant for group in self.system.groups])
         self.expected_hours = tree.probability * self.periods.hours[tree.period_of_node]
 
         self.lp = LinearProgramme()
-        self.power = self.lp.columns(freedom.least_mw[tree.period_of_node], self._most_mw())
+        self.power = self.lp.columns(bounds.least_mw[tree.period_of_node], self._most_mw())
         """By node, group and side."""
-        below, above = volume_room(window, schedule, self.periods)
+        below, above = volume_change_bounds(window, schedule, self.periods)
         every_scenario = np.zeros((*tree.node.shape, 1))
         self.volume_change = self.lp.columns(below[:, None] + every_scenario, above[:, None])
         """By period, scenario and reservoir, in m³/s·h."""
@@ -63,8 +68,8 @@ class Programme:
 
     def _most_mw(self) -> np.ndarray:
         """Below a price of zero a linear plant would burn energy by pumping and generating at once."""
-        most_mw = self.freedom.most_mw[self.tree.period_of_node]
-        planned_mw = self.freedom.planned_mw[self.tree.period_of_node]
+        most_mw = self.bounds.most_mw[self.tree.period_of_node]
+        planned_mw = self.bounds.planned_mw[self.tree.period_of_node]
         is_negative = self.tree.price < 0
         most_mw[is_negative, :, GENERATING] = planned_mw[is_negative, :, GENERATING]
         return most_mw
@@ -107,8 +112,8 @@ class Programme:
             if way.passage in (Passage.TURBINE, Passage.PUMP):
                 side = GENERATING if way.passage is Passage.TURBINE else PUMPING
                 columns = self.power[self.tree.node, way.owner, side]
-                moved_per_mw = hours * self.freedom.m3s_per_mw[:, way.owner, side, None]
-                planned_move = moved_per_mw * self.freedom.planned_mw[:, way.owner, side, None]
+                moved_per_mw = hours * self.bounds.m3s_per_mw[:, way.owner, side, None]
+                planned_move = moved_per_mw * self.bounds.planned_mw[:, way.owner, side, None]
             elif way.passage is Passage.SPILLWAY and self._may_overflow(way.owner):
                 columns = self.lp.columns(np.zeros(self.tree.node.shape), np.inf)
                 moved_per_mw, planned_move = hours, np.zeros_like(hours)
@@ -146,7 +151,7 @@ class Programme:
     def _may_overflow(self, reservoir: int) -> bool:
         """Not where pumps deliver, since they must not pump into an overflow."""
         filling = [index for index, group in enumerate(self.system.groups) if group.upper == reservoir]
-        return not self.freedom.most_mw[:, filling, PUMPING].any()
+        return not self.bounds.most_mw[:, filling, PUMPING].any()
 
     def water_value(self) -> None:
         """Each scenario's last volume is cut into segments, each with its value."""
@@ -194,7 +199,7 @@ class Programme:
     def _planned_net_mw(self) -> np.ndarray:
         """By period and plant."""
         is_in_plant = np.equal.outer(self.plant_of_group, range(len(self.system.plants)))
-        return self.freedom.planned_mw @ SIGN @ is_in_plant
+        return self.bounds.planned_mw @ SIGN @ is_in_plant
 
     def price_impact(self) -> None:
         """As in the plan, with the square cut into fewer segments.
@@ -204,7 +209,7 @@ class Programme:
         impact_per_mw = self.window.forecast.price_impact_per_gw / MW_PER_GW
         if not impact_per_mw:
             return
-        width_mw = self.freedom.most_mw.sum(axis=1).max() / IMPACT_SEGMENTS
+        width_mw = self.bounds.most_mw.sum(axis=1).max() / IMPACT_SEGMENTS
         slope_mw = (2 * np.arange(IMPACT_SEGMENTS) + 1) * width_mw
         traded = self.lp.columns(np.zeros((len(self.power), len(SIGN), IMPACT_SEGMENTS)), width_mw)
         unsold_hours = self.expected_hours * ~self.is_sold

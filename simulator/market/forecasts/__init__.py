@@ -6,6 +6,6 @@ that learns, and custom.py a user's own. scenarios.py spreads a price forecast b
 
 from simulator.market.forecasts.custom import Forecaster, ForecastRequest, WatchedForecaster
 from simulator.market.forecasts.scenarios import price_scenarios
-from simulator.market.forecasts.window import Forecasting
+from simulator.market.forecasts.window import WindowForecast
 
-__all__ = ["ForecastRequest", "Forecaster", "Forecasting", "WatchedForecaster", "price_scenarios"]
+__all__ = ["ForecastRequest", "Forecaster", "WatchedForecaster", "WindowForecast", "price_scenarios"]

@@ -10,7 +10,7 @@ from simulator.series.randomness import Draws, autocorrelate, lognormal_factor
 
 
 @dataclass(frozen=True, eq=False)
-class Subject:
+class TargetSeries:
     """What is forecast. Its arrays have one value for each step of the horizon's calendar."""
 
     quantity: str
@@ -46,16 +46,16 @@ class Horizon:
         return self.steps.start if quantity == "price" else self.issued
 
 
-def simple_forecast(subject: Subject, horizon: Horizon, draws: Draws, notes: list[str]) -> np.ndarray:
-    """Persistence stands in for a method that has nothing on this subject."""
-    if subject.method.method == "perfect":
-        return subject.actual[horizon.steps]
-    if subject.method.method == "noise":
-        return _noisy(subject, horizon, draws)
-    known = subject.actual[: horizon.known_until(subject.quantity)]
-    if subject.own_series is None:
-        return _persisted(subject, horizon, known, notes)
-    return _own_series(subject, horizon, subject.own_series, known)
+def simple_forecast(target: TargetSeries, horizon: Horizon, draws: Draws, notes: list[str]) -> np.ndarray:
+    """Persistence stands in for a method that has nothing on this target."""
+    if target.method.method == "perfect":
+        return target.actual[horizon.steps]
+    if target.method.method == "noise":
+        return _noisy(target, horizon, draws)
+    known = target.actual[: horizon.known_until(target.quantity)]
+    if target.own_series is None:
+        return _persisted(target, horizon, known, notes)
+    return _own_series(target, horizon, target.own_series, known)
 
 
 def same_clock_steps(calendar: Calendar, day: int, source_day: int) -> np.ndarray:
@@ -66,38 +66,38 @@ def same_clock_steps(calendar: Calendar, day: int, source_day: int) -> np.ndarra
     return source.start + apart_minutes.argmin(axis=1)
 
 
-def _noisy(subject: Subject, horizon: Horizon, draws: Draws) -> np.ndarray:
-    calendar, method, steps = horizon.calendar, subject.method, horizon.steps
+def _noisy(target: TargetSeries, horizon: Horizon, draws: Draws) -> np.ndarray:
+    calendar, method, steps = horizon.calendar, target.method, horizon.steps
     lead_hours = (np.arange(steps.start, steps.stop) - horizon.issued) * calendar.step_hours
-    stream = draws.stream(f"forecast of {subject.name} {subject.quantity}", calendar.date_of(horizon.day))
+    stream = draws.stream(f"forecast of {target.name} {target.quantity}", calendar.date_of(horizon.day))
     hourly_normal = autocorrelate(stream.standard_normal(int(lead_hours[-1]) + 1), method.memory_hours)
     normal = hourly_normal[lead_hours.astype(int)]
     deviation = method.error * (1 + method.growth_per_day * lead_hours / 24)
-    if subject.quantity != "price":
-        return subject.actual[steps] * lognormal_factor(normal, deviation)
+    if target.quantity != "price":
+        return target.actual[steps] * lognormal_factor(normal, deviation)
     # A price near zero is no easier to foresee, so the error scales with the day's mean size.
-    days = [subject.actual[calendar.steps(day)] for day in horizon.each_day]
+    days = [target.actual[calendar.steps(day)] for day in horizon.each_day]
     size = np.concatenate([np.full(len(prices), np.abs(prices).mean()) for prices in days])
-    return subject.actual[steps] + size * deviation * normal
+    return target.actual[steps] + size * deviation * normal
 
 
-def _persisted(subject: Subject, horizon: Horizon, known: np.ndarray, notes: list[str]) -> np.ndarray:
-    lag_days = subject.method.lag_days
+def _persisted(target: TargetSeries, horizon: Horizon, known: np.ndarray, notes: list[str]) -> np.ndarray:
+    lag_days = target.method.lag_days
     days = [_repeated(horizon.calendar, known, day, horizon.day, lag_days) for day in horizon.each_day]
     forecast = np.concatenate(days)
     is_missing = np.isnan(forecast)
     if not is_missing.any():
         return forecast
     notes.append(
-        f"The {subject.label} has no data before the study, so its first forecast is flat, at the value "
+        f"The {target.label} has no data before the study, so its first forecast is flat, at the value "
         "of the moment. Start a day or two later, or add earlier data."
     )
-    return np.where(is_missing, subject.actual[horizon.issued], forecast)
+    return np.where(is_missing, target.actual[horizon.issued], forecast)
 
 
-def _own_series(subject: Subject, horizon: Horizon, series: np.ndarray, known: np.ndarray) -> np.ndarray:
+def _own_series(target: TargetSeries, horizon: Horizon, series: np.ndarray, known: np.ndarray) -> np.ndarray:
     """Days that have not been issued yet repeat what has been, or the actual values before it."""
-    calendar, method = horizon.calendar, subject.method
+    calendar, method = horizon.calendar, target.method
     seen_days = min(method.known_days, horizon.days)
     seen = calendar.steps(horizon.day, seen_days)
     not_yet_known = np.full(seen.start - len(known), np.nan)

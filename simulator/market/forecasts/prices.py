@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from simulator.market.forecasts.methods import Horizon, Subject, simple_forecast
+from simulator.market.forecasts.methods import Horizon, TargetSeries, simple_forecast
 from simulator.market.forecasts.regression import PriceRegression
 from simulator.scenario.history import price_history, values_on
 from simulator.scenario.study import Study, once_per_study
@@ -26,26 +26,26 @@ class PriceForecasts:
             if forecast is not None:
                 return forecast
         if day >= 0:
-            calendar, subject = self.study.calendar, self._subject_in_study
+            calendar, target = self.study.calendar, self._target_in_study
         else:
-            calendar, subject = price_history(self.study).calendar, self._subject_in_history
+            calendar, target = price_history(self.study).calendar, self._target_in_history
         horizon = Horizon(calendar, day, days, calendar.steps(day).start - lead_steps)
-        return simple_forecast(subject, horizon, self.study.draws, notes)
+        return simple_forecast(target, horizon, self.study.draws, notes)
 
     @property
-    def _subject_in_study(self) -> Subject:
+    def _target_in_study(self) -> TargetSeries:
         study = self.study
         own_series = study.own_forecasts.get(("price", ""))
-        return Subject("price", "", study.scenario.market.forecast, study.actual.price, own_series)
+        return TargetSeries("price", "", study.scenario.market.forecast, study.actual.price, own_series)
 
     @cached_property
-    def _subject_in_history(self) -> Subject:
+    def _target_in_history(self) -> TargetSeries:
         history, method = price_history(self.study), self.study.scenario.market.forecast
         own_series = None
         if method.method == "series":
             key = ("market", "forecast", "series")
             own_series = values_on(history.calendar, self.study, key, method.series)
-        return Subject("price", "", method, history.values, own_series)
+        return TargetSeries("price", "", method, history.values, own_series)
 
     @cached_property
     def _regression(self) -> PriceRegression:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from simulator.market.forecasts.custom import Forecaster, ForecastRequest, ask
-from simulator.market.forecasts.methods import Horizon, Subject, simple_forecast
+from simulator.market.forecasts.methods import Horizon, TargetSeries, simple_forecast
 from simulator.market.forecasts.prices import price_forecasts
 from simulator.scenario.conditions import Conditions
 from simulator.scenario.history import price_history
@@ -15,7 +15,7 @@ from simulator.scenario.study import Study
 
 
 @dataclass
-class Forecasting:
+class WindowForecast:
     """The forecasts for the `days` from `day` on, made at the step `issued`."""
 
     study: Study
@@ -66,8 +66,8 @@ class Forecasting:
 
     def related_price(self, name: str, actual: np.ndarray) -> np.ndarray:
         """Another market's price: perfect or noisy where the day-ahead price is, else by persistence."""
-        subject = Subject("price", name, self.study.scenario.market.forecast, actual)
-        return simple_forecast(subject, self.horizon, self.study.draws, self.notes)
+        target = TargetSeries("price", name, self.study.scenario.market.forecast, actual)
+        return simple_forecast(target, self.horizon, self.study.draws, self.notes)
 
     def _price(self) -> np.ndarray:
         forecasts = price_forecasts(self.study)
@@ -86,8 +86,8 @@ class Forecasting:
             answer = ask(self.custom, self._request(quantity, name, history))
             if answer is not None:
                 return answer
-        subject = Subject(quantity, name, method, actual, self.study.own_forecasts.get((quantity, name)))
-        return simple_forecast(subject, self.horizon, self.study.draws, self.notes)
+        target = TargetSeries(quantity, name, method, actual, self.study.own_forecasts.get((quantity, name)))
+        return simple_forecast(target, self.horizon, self.study.draws, self.notes)
 
     def _request(self, quantity: str, name: str, history: pd.Series) -> ForecastRequest:
         return ForecastRequest(quantity, name, self.study.calendar.local[self.window], history)

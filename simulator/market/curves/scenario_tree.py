@@ -71,7 +71,7 @@ class Periods:
 
 
 @dataclass(frozen=True, eq=False)
-class Tree:
+class ScenarioTree:
     """A node is one decision: a step of a product's curve, or a later period of a single scenario."""
 
     periods: Periods
@@ -86,7 +86,7 @@ class Tree:
     """The mean over its scenarios."""
 
     @classmethod
-    def of(cls, periods: Periods, price: np.ndarray) -> "Tree":
+    def of(cls, periods: Periods, price: np.ndarray) -> "ScenarioTree":
         """`price` is by period and scenario. Each step of a curve gets an equal share of the scenarios."""
         products, scenarios = periods.products, price.shape[1]
         threshold = np.quantile(price[:products], np.arange(BID_STEPS) / BID_STEPS, axis=1).T

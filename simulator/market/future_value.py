@@ -10,9 +10,9 @@ import numpy as np
 
 from simulator.hydro.curves import RUNNING_MODES
 from simulator.hydro.system import HM3_PER_M3S_HOUR, System
-from simulator.market.curves.freedom import Freedom
-from simulator.market.curves.programme import Programme
-from simulator.market.curves.tree import Periods, Tree
+from simulator.market.curves.power_bounds import PowerBounds
+from simulator.market.curves.programme import StochasticProgramme
+from simulator.market.curves.scenario_tree import Periods, ScenarioTree
 from simulator.planning.position import penalty_per_mwh
 from simulator.planning.schedule import Schedule
 from simulator.planning.solver.problem import Problem
@@ -28,7 +28,7 @@ USED_SHARE = 0.9
 
 
 @dataclass(frozen=True, eq=False)
-class LaterDays:
+class FutureValue:
     window: Window
     """From midnight on."""
     schedule: Schedule
@@ -40,7 +40,7 @@ class LaterDays:
     """How far a plant can still move from what it has sold for the first steps."""
 
     @classmethod
-    def after(cls, window: Window, schedule: Schedule, day_steps: int) -> "LaterDays":
+    def after(cls, window: Window, schedule: Schedule, day_steps: int) -> "FutureValue":
         """The look-ahead of a window that has been planned."""
         hours = day_steps * window.forecast.step_hours
         # Of the state only the repairs matter, since the volumes are taken from the schedule.
@@ -55,10 +55,10 @@ class LaterDays:
         """Each storage is valued apart, with the others at their planned volumes."""
         window, system = self.window, self.window.system
         periods = Periods.hourly(window.forecast)
-        tree = Tree.of(periods, periods.mean(window.forecast.price)[:, None])
-        freedom = Freedom.of(window, self.schedule, periods)
-        programme = Programme(
-            window, self.schedule, tree, freedom, int((periods.firsts < self.sold_steps).sum())
+        tree = ScenarioTree.of(periods, periods.mean(window.forecast.price)[:, None])
+        bounds = PowerBounds.of(window, self.schedule, periods)
+        programme = StochasticProgramme(
+            window, self.schedule, tree, bounds, int((periods.firsts < self.sold_steps).sum())
         )
         programme.limit_trade(self.tradable_mw)
         gains = programme.opening_gains()

@@ -24,7 +24,7 @@ UNDELIVERED_SHARE = 0.001
 
 
 @dataclass(frozen=True, eq=False)
-class Outlook:
+class RemainingWindow:
     """The rest of a window, from the step at which it is planned again."""
 
     forecast: Conditions
@@ -36,7 +36,7 @@ class Outlook:
     reaches_the_end: bool = True
     """If not, the forecast stops at midnight, and the terminal is what the later days make of the water."""
 
-    def within(self, basin: Basin) -> "Outlook":
+    def within(self, basin: Basin) -> "RemainingWindow":
         position = replace(
             self.position,
             net_mw=self.position.net_mw[:, basin.plants],
@@ -56,7 +56,7 @@ class Outlook:
             misses_mw.append(position.reserve_down_mw - by_plant(system, schedule.reserve_down_mw))
         return bool(np.max(misses_mw) <= UNDELIVERED_SHARE * np.abs(position.net_mw).max() + 1e-6)
 
-    def firm(self) -> "Outlook":
+    def firm(self) -> "RemainingWindow":
         """With imbalance as a last resort, whatever it costs."""
         is_closed = self.tradable_mw == 0
         cost = np.where(is_closed, penalty_per_mwh(self.forecast), self.position.deviation_cost_per_mwh)
@@ -65,7 +65,9 @@ class Outlook:
         )
 
 
-def outlook_at(study: Study, bid: Bid, step: int, tomorrow: Bid | None, session_steps: int = 0) -> Outlook:
+def remaining_window(
+    study: Study, bid: Bid, step: int, tomorrow: Bid | None, session_steps: int = 0
+) -> RemainingWindow:
     """From a step of the day on. In an intraday session, the prices of its `session_steps` are in view."""
     if not has_stages(study.scenario):
         return _on_the_days_forecast(study, bid, step)
@@ -84,18 +86,22 @@ def outlook_at(study: Study, bid: Bid, step: int, tomorrow: Bid | None, session_
             position = replace(position, tradable_mw=counted_on_mw)
 
     # Once it is made, tomorrow's bid counts on the water that today leaves.
-    last, later_days = (tomorrow, tomorrow.seen_from_the_eve) if tomorrow else (bid, bid.look_ahead)
+    last, later_days = (tomorrow, tomorrow.opening_value) if tomorrow else (bid, bid.closing_value)
     terminal = later_days.terminal if later_days else bid.terminal
-    return Outlook(forecast, terminal, last.day + last.days, position, tradable_mw, later_days is None).firm()
+    return RemainingWindow(
+        forecast, terminal, last.day + last.days, position, tradable_mw, later_days is None
+    ).firm()
 
 
-def _on_the_days_forecast(study: Study, bid: Bid, step: int) -> Outlook:
+def _on_the_days_forecast(study: Study, bid: Bid, step: int) -> RemainingWindow:
     """Imbalance is counted at what it is expected to cost."""
     price_size = np.abs(bid.forecast.price[: len(bid.sales.day_ahead_mw)])
     spread_per_mwh = study.scenario.market.imbalance_spread * price_size
     cost_per_mwh = np.maximum(spread_per_mwh, LEAST_IMBALANCE_SHARE * price_size.mean())
     position = _position(bid.sales, step, cost_per_mwh[step:])
-    return Outlook(bid.forecast[step:], bid.terminal, bid.day + bid.days, position, np.zeros(len(position)))
+    return RemainingWindow(
+        bid.forecast[step:], bid.terminal, bid.day + bid.days, position, np.zeros(len(position))
+    )
 
 
 def _with_public_prices(study: Study, bid: Bid, session: slice) -> Conditions:

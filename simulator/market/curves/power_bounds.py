@@ -7,7 +7,7 @@ import numpy as np
 
 from simulator.hydro.curves import RUNNING_MODES, Curve, Mode
 from simulator.hydro.system import HM3_PER_M3S_HOUR, Group, System
-from simulator.market.curves.tree import Periods
+from simulator.market.curves.scenario_tree import Periods
 from simulator.planning.schedule import Schedule, by_plant
 from simulator.planning.window import Window
 
@@ -19,7 +19,7 @@ Range = tuple[float, float]
 
 
 @dataclass(frozen=True, eq=False)
-class Freedom:
+class PowerBounds:
     """Arrays are by period, group and side, and hold the power of all a group's units together."""
 
     planned_mw: np.ndarray
@@ -31,7 +31,7 @@ class Freedom:
     """What whole units can deliver, for the periods that are bid."""
 
     @classmethod
-    def of(cls, window: Window, schedule: Schedule, periods: Periods) -> "Freedom":
+    def of(cls, window: Window, schedule: Schedule, periods: Periods) -> "PowerBounds":
         system = window.system
         running_mw = [schedule.power_mw * (schedule.mode == mode) for mode in RUNNING_MODES]
         planned_mw = periods.mean(np.stack([_by_group(system, mw) for mw in running_mw], axis=-1))
@@ -142,7 +142,9 @@ def _for_duties_mw(
     return least_mw
 
 
-def volume_room(window: Window, schedule: Schedule, periods: Periods) -> tuple[np.ndarray, np.ndarray]:
+def volume_change_bounds(
+    window: Window, schedule: Schedule, periods: Periods
+) -> tuple[np.ndarray, np.ndarray]:
     """By period and reservoir: how far below and above the plan's volume a scenario may end, in m³/s·h."""
     system, forecast = window.system, window.forecast
     floor_hm3, ceiling_hm3 = forecast.floor_hm3.copy(), forecast.ceiling_hm3.copy()
