@@ -10,7 +10,8 @@ from simulator.hydro.system import TOLERANCE_HM3, System
 from simulator.market.curves.build import SCENARIOS, BidCurves, bid_curves
 from simulator.market.forecasts import Forecaster, WindowForecast, price_scenarios
 from simulator.market.future_value import FutureValue
-from simulator.market.stages import later_trading_limit_mw
+from simulator.market.merged_steps import merged_window, split_schedule, steps_to_merge
+from simulator.market.stages import intraday_market, later_trading_limit_mw
 from simulator.market.targets import end_targets_hm3, window_terminal, with_carried_targets
 from simulator.planning.planner import plan
 from simulator.planning.schedule import Plan, Schedule, by_plant
@@ -49,9 +50,11 @@ class Bid:
     """Until curves have cleared, what the plan on the forecast would sell."""
     curves: BidCurves | None
     closing_value: FutureValue | None
-    """The window's days after the first."""
+    """What the window's later days make of the water that this day leaves. None without look-ahead."""
     opening_value: FutureValue
-    """The whole window, as it bears on the day before once its first day is sold."""
+    """What the whole window makes of the water that the day before leaves, once this day is sold."""
+    merged_steps: int
+    """How many steps its first plan took as one. If several, that plan serves only to bid."""
     notes: tuple[str, ...]
     unreachable_hm3: np.ndarray
     """By reservoir, the part of the terminal volume that was out of reach from the start."""
@@ -71,7 +74,8 @@ def issue_step(study: Study, day: int) -> int:
     if hour is None or day == 0:
         return calendar.steps(day).start
     eve = calendar.steps(day - 1)
-    return eve.start + int((calendar.clock_minutes[eve] >= 60 * hour).argmax())
+    is_gate_closed = calendar.clock_minutes[eve] >= 60 * hour
+    return eve.start + int(is_gate_closed.argmax())
 
 
 def make_bid(
@@ -84,6 +88,7 @@ def make_bid(
 ) -> Bid:
     """`carried_hm3` are the terminal volumes that the day before still owes."""
     strategy, calendar = study.scenario.strategy, study.calendar
+    intraday = intraday_market(study.scenario)
     last_day = calendar.days if strategy.end_target_hm3 else study.covered_days
     end_day = min(day + 1 + strategy.lookahead_days, last_day)
     window_forecast = WindowForecast(study, day, end_day - day, issue_step(study, day), forecaster)
@@ -93,12 +98,15 @@ def make_bid(
         forecast = replace(forecast, reserve_up_price=unpaid, reserve_down_price=unpaid)
     terminal = window_terminal(study, end_day, opening, rule, forecast.price)
     terminal = with_carried_targets(study, end_day, opening, terminal, carried_hm3)
-    made = plan(study.system, opening, forecast, terminal, study.scenario.solver)
-
     window = Window(study.system, opening, forecast, terminal)
+
+    # Intraday sessions plan every step again before it is carried out.
+    merged_steps = steps_to_merge(study.system, forecast) if intraday else 1
+    made = _plan_on_merged_steps(study, window, merged_steps)
     day_steps = calendar.steps(day).stop - calendar.steps(day).start
-    today = slice(day_steps)
-    sales, curves = _planned_sales(study.system, made.schedule[today], forecast[today]), None
+    sales = _planned_sales(study.system, made.schedule[:day_steps], forecast[:day_steps])
+
+    curves = None
     if strategy.bids == "curve":
         began = clock.now()
         scenarios = price_scenarios(window_forecast, forecast.price, SCENARIOS)
@@ -106,6 +114,15 @@ def make_bid(
         curves = bid_curves(window, made.schedule, sales.day_ahead_mw, scenarios, has_later_days)
         made = replace(made, solve_seconds=made.solve_seconds + clock.now() - began)
 
+    has_look_ahead = end_day > day + 1
+    closing_value = FutureValue.of_look_ahead(window, made.schedule, day_steps) if has_look_ahead else None
+    opening_value = FutureValue(
+        window,
+        made.schedule,
+        midnight_hm3=np.array(opening.volume_hm3),
+        sold_steps=day_steps,
+        tradable_mw=later_trading_limit_mw(intraday),
+    )
     is_carried = np.array([name in carried_hm3 for name in study.scenario.reservoirs])
     return Bid(
         day=day,
@@ -116,18 +133,23 @@ def make_bid(
         plan=made,
         sales=sales,
         curves=curves,
-        closing_value=FutureValue.after(window, made.schedule, day_steps) if end_day > day + 1 else None,
-        opening_value=FutureValue(
-            window,
-            made.schedule,
-            np.array(opening.volume_hm3),
-            day_steps,
-            later_trading_limit_mw(study.scenario),
-        ),
+        closing_value=closing_value,
+        opening_value=opening_value,
+        merged_steps=merged_steps,
         notes=tuple(window_forecast.notes),
         unreachable_hm3=made.terminal_shortfall_hm3 * ~is_carried,
         deferred_hm3=np.zeros(len(is_carried)),
     )
+
+
+def _plan_on_merged_steps(study: Study, window: Window, count: int) -> Plan:
+    """Planned with each `count` steps as one, but stated on the window's own steps."""
+    solver = study.scenario.solver
+    if count == 1:
+        return plan(window.system, window.state, window.forecast, window.terminal, solver)
+    merged = merged_window(window, count)
+    made = plan(merged.system, merged.state, merged.forecast, merged.terminal, solver)
+    return replace(made, schedule=split_schedule(made.schedule, window.state, count))
 
 
 def net_power_mw(system: System, schedule: Schedule) -> np.ndarray:
@@ -139,9 +161,9 @@ def _planned_sales(system: System, schedule: Schedule, forecast: Conditions) -> 
     """A product sells the plan's mean, and a reserve block what is backed in all its steps."""
     day_ahead_mw = period_mean(net_power_mw(system, schedule), forecast.product)
     return Sales(
-        day_ahead_mw,
-        period_minimum(by_plant(system, schedule.reserve_up_mw), forecast.reserve_block),
-        period_minimum(by_plant(system, schedule.reserve_down_mw), forecast.reserve_block),
+        day_ahead_mw=day_ahead_mw,
+        reserve_up_mw=period_minimum(by_plant(system, schedule.reserve_up_mw), forecast.reserve_block),
+        reserve_down_mw=period_minimum(by_plant(system, schedule.reserve_down_mw), forecast.reserve_block),
         intraday_mw=np.zeros_like(day_ahead_mw),
     )
 

@@ -16,10 +16,12 @@ def cleared_mw(curves: BidCurves, actual: Conditions) -> np.ndarray:
     """By step and plant. A bid step that would push the price below its own is sold in part."""
     price = period_mean(actual.price, actual.product)[:, None]
     fall = price_fall(actual.price_impact_per_gw, curves.power_mw)
+    # For each bid step after the first: how far the price that the steps below leave lies above its own.
     margin = price - fall[:, :-1] - curves.price[:, 1:]
     further_fall = np.diff(fall, axis=1)
     is_whole = margin >= further_fall
-    part_share = np.divide(margin, further_fall, out=np.zeros_like(margin), where=~is_whole & (margin > 0))
+    is_part = ~is_whole & (margin > 0)
+    part_share = np.divide(margin, further_fall, out=np.zeros_like(margin), where=is_part)
 
     last_whole = is_whole.sum(axis=1)
     whole_mw = curves.power_mw[np.arange(len(price)), :, last_whole]

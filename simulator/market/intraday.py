@@ -29,7 +29,7 @@ def sessions(study: Study, market: Intraday, first_day: int) -> list[slice]:
 
 
 def trade(study: Study, market: Intraday, bid: Bid, state: State, steps: slice, tomorrow: Bid | None) -> Bid:
-    """After the session for some `steps` of the calendar."""
+    """The bid after the session for some `steps` of the calendar."""
     midnight = study.calendar.steps(bid.day).start
     session = slice(steps.start - midnight, steps.stop - midnight)
     remaining = remaining_window(study, bid, session.start, tomorrow, session.stop - session.start)
@@ -50,13 +50,14 @@ def trade(study: Study, market: Intraday, bid: Bid, state: State, steps: slice, 
     traded_mw = np.clip(wanted_mw, -limit_mw, limit_mw)
     intraday_mw = bid.sales.intraday_mw.copy()
     intraday_mw[session] = np.where(np.abs(traded_mw) < SMALLEST_TRADE_MW, 0.0, traded_mw)
-    return replace(bid, sales=replace(bid.sales, intraday_mw=intraday_mw, traded_steps=session.stop))
+    sales = replace(bid.sales, intraday_mw=intraday_mw, traded_steps=session.stop)
+    return replace(bid, sales=sales)
 
 
 def _is_on_course(bid: Bid, state: State, step: int) -> bool:
     """Whether the plan in hand can still be carried out from a step of the day on."""
     if step == 0:
-        return state == bid.opening
+        return state == bid.opening and bid.merged_steps == 1
     schedule = bid.plan.schedule
     has_its_modes = [unit.mode for unit in state.units] == schedule.mode[step - 1].tolist()
     off_by_hm3 = np.abs(schedule.volume_hm3[step - 1] - state.volume_hm3)

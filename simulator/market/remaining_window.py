@@ -12,6 +12,7 @@ from simulator.planning.position import MarketPosition, penalty_per_mwh
 from simulator.planning.schedule import Schedule, by_plant
 from simulator.planning.terminal import Terminal
 from simulator.scenario.conditions import Conditions
+from simulator.scenario.schema.market import Intraday
 from simulator.scenario.study import Study
 from simulator.series.periods import period_mean
 
@@ -30,11 +31,14 @@ class RemainingWindow:
     forecast: Conditions
     terminal: Terminal
     end_day: int
+    """The first day after those that the plan looks at."""
     position: MarketPosition
     tradable_mw: np.ndarray
     """By step of the position, how far it can still be moved without imbalance."""
     reaches_the_end: bool = True
     """If not, the forecast stops at midnight, and the terminal is what the later days make of the water."""
+    session_steps: int = 0
+    """How many of its first steps an intraday session is trading."""
 
     def within(self, basin: Basin) -> "RemainingWindow":
         position = replace(
@@ -54,15 +58,16 @@ class RemainingWindow:
         if position.is_reserve_firm:
             misses_mw.append(position.reserve_up_mw - by_plant(system, schedule.reserve_up_mw))
             misses_mw.append(position.reserve_down_mw - by_plant(system, schedule.reserve_down_mw))
-        return bool(np.max(misses_mw) <= UNDELIVERED_SHARE * np.abs(position.net_mw).max() + 1e-6)
+        tolerance_mw = UNDELIVERED_SHARE * np.abs(position.net_mw).max() + 1e-6
+        return bool(np.max(misses_mw) <= tolerance_mw)
 
     def firm(self) -> "RemainingWindow":
         """With imbalance as a last resort, whatever it costs."""
         is_closed = self.tradable_mw == 0
-        cost = np.where(is_closed, penalty_per_mwh(self.forecast), self.position.deviation_cost_per_mwh)
-        return replace(
-            self, position=replace(self.position, deviation_cost_per_mwh=cost, is_reserve_firm=True)
-        )
+        penalty = penalty_per_mwh(self.forecast)
+        cost_per_mwh = np.where(is_closed, penalty, self.position.deviation_cost_per_mwh)
+        position = replace(self.position, deviation_cost_per_mwh=cost_per_mwh, is_reserve_firm=True)
+        return replace(self, position=position)
 
 
 def remaining_window(
@@ -72,25 +77,39 @@ def remaining_window(
     if not has_stages(study.scenario):
         return _on_the_days_forecast(study, bid, step)
 
+    # Once it is made, tomorrow's bid counts on the water that today leaves.
+    latest_bid = tomorrow or bid
+    future_value = tomorrow.opening_value if tomorrow else bid.closing_value
     forecast = _with_public_prices(study, bid, slice(step, step + session_steps))[step:]
-    tradable_mw = np.zeros(len(forecast))
-    position = _position(bid.sales, step, np.zeros(len(forecast)))
+    remaining = RemainingWindow(
+        forecast=forecast,
+        terminal=future_value.terminal if future_value else bid.terminal,
+        end_day=latest_bid.day + latest_bid.days,
+        position=_position(bid.sales, step, np.zeros(len(forecast))),
+        tradable_mw=np.zeros(len(forecast)),
+        reaches_the_end=future_value is None,
+        session_steps=session_steps,
+    )
     if intraday := intraday_market(study.scenario):
         closed_steps = max(0, bid.sales.traded_steps - step)
-        tradable_mw[closed_steps:] = np.inf if intraday.max_mw is None else intraday.max_mw
-        spread_per_mwh = max(intraday.spread_per_mwh, LEAST_SPREAD_SHARE * np.abs(forecast.price).mean())
-        position = replace(position, deviation_cost_per_mwh=np.full(len(forecast), spread_per_mwh))
-        if intraday.max_mw is not None:
-            counted_on_mw = tradable_mw.copy()
-            counted_on_mw[max(closed_steps, session_steps) :] = later_trading_limit_mw(study.scenario)
-            position = replace(position, tradable_mw=counted_on_mw)
+        remaining = _open_to_trade(remaining, intraday, closed_steps)
+    return remaining.firm()
 
-    # Once it is made, tomorrow's bid counts on the water that today leaves.
-    last, later_days = (tomorrow, tomorrow.opening_value) if tomorrow else (bid, bid.closing_value)
-    terminal = later_days.terminal if later_days else bid.terminal
-    return RemainingWindow(
-        forecast, terminal, last.day + last.days, position, tradable_mw, later_days is None
-    ).firm()
+
+def _open_to_trade(remaining: RemainingWindow, market: Intraday, closed_steps: int) -> RemainingWindow:
+    """With a position that intraday trade can move, but for the first steps, whose session is over."""
+    tradable_mw = remaining.tradable_mw.copy()
+    tradable_mw[closed_steps:] = np.inf if market.max_mw is None else market.max_mw
+
+    least_spread_per_mwh = LEAST_SPREAD_SHARE * np.abs(remaining.forecast.price).mean()
+    spread_per_mwh = np.full(len(tradable_mw), max(market.spread_per_mwh, least_spread_per_mwh))
+    position = replace(remaining.position, deviation_cost_per_mwh=spread_per_mwh)
+    if market.max_mw is not None:
+        counted_on_mw = tradable_mw.copy()
+        later_sessions = slice(max(closed_steps, remaining.session_steps), None)
+        counted_on_mw[later_sessions] = later_trading_limit_mw(market)
+        position = replace(position, tradable_mw=counted_on_mw)
+    return replace(remaining, position=position, tradable_mw=tradable_mw)
 
 
 def _on_the_days_forecast(study: Study, bid: Bid, step: int) -> RemainingWindow:
@@ -99,8 +118,9 @@ def _on_the_days_forecast(study: Study, bid: Bid, step: int) -> RemainingWindow:
     spread_per_mwh = study.scenario.market.imbalance_spread * price_size
     cost_per_mwh = np.maximum(spread_per_mwh, LEAST_IMBALANCE_SHARE * price_size.mean())
     position = _position(bid.sales, step, cost_per_mwh[step:])
+    nothing_tradable_mw = np.zeros(len(position))
     return RemainingWindow(
-        bid.forecast[step:], bid.terminal, bid.day + bid.days, position, np.zeros(len(position))
+        bid.forecast[step:], bid.terminal, bid.day + bid.days, position, nothing_tradable_mw
     )
 
 

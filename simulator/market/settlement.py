@@ -74,6 +74,7 @@ def _trades(system: System, market: Market, day: Day) -> Amounts:
         sold_mw = sold_mw + traded_mw
 
     surplus_mw = by_plant(system, day["generation"]) - by_plant(system, day["pumping"]) - sold_mw
+    # A sale that was delivered must show no imbalance at all, not one of rounding.
     surplus_mw[np.abs(surplus_mw) < 1e-9] = 0.0
     imbalance_price = day["imbalance_price"][:, None]
     spread_cost = market.imbalance_spread * np.abs(imbalance_price * surplus_mw)

@@ -22,9 +22,8 @@ def intraday_market(scenario: Scenario) -> Intraday | None:
     return scenario.market.intraday if scenario.strategy.trades_in("intraday") else None
 
 
-def later_trading_limit_mw(scenario: Scenario) -> float:
+def later_trading_limit_mw(market: Intraday | None) -> float:
     """How far a plan may count on later sessions to move a plant from what it has sold."""
-    intraday = intraday_market(scenario)
-    if intraday is None:
+    if market is None:
         return 0.0
-    return math.inf if intraday.max_mw is None else LATER_SHARE_OF_LIMIT * intraday.max_mw
+    return math.inf if market.max_mw is None else LATER_SHARE_OF_LIMIT * market.max_mw

@@ -53,7 +53,8 @@ def with_carried_targets(
     cycled_hm3 = {
         name: hm3 for name, hm3 in carried_hm3.items() if terminal.min_hm3.get(name) == opening_hm3[name]
     }
-    return replace(terminal, min_hm3={**terminal.min_hm3, **cycled_hm3, **end_targets_hm3(study, end_day)})
+    min_hm3 = {**terminal.min_hm3, **cycled_hm3, **end_targets_hm3(study, end_day)}
+    return replace(terminal, min_hm3=min_hm3)
 
 
 def _check(study: Study, window: WindowEnd, terminal: Terminal) -> None:
@@ -74,10 +75,9 @@ def _check(study: Study, window: WindowEnd, terminal: Terminal) -> None:
 
 
 def _is_concave(volumes_hm3: Sequence[float], values_per_hm3: Sequence[float]) -> bool:
-    if (
-        not len(volumes_hm3) == len(values_per_hm3) > 0
-        or not np.isfinite([volumes_hm3, values_per_hm3]).all()
-    ):
+    if not len(volumes_hm3) == len(values_per_hm3) > 0:
+        return False
+    if not np.isfinite([volumes_hm3, values_per_hm3]).all():
         return False
     volumes_rise = all(low < high for low, high in pairwise(volumes_hm3))
     values_fall = all(low <= high + 1e-9 * abs(high) for high, low in pairwise(values_per_hm3))

@@ -25,6 +25,8 @@ class MarketPosition:
     """By step, how far trading may move the position, if it has a limit. Going beyond is penalised."""
     is_reserve_firm: bool = False
     """Whether reserve that was sold must be held, or is merely not paid where it is not."""
+    later_modes: np.ndarray | None = None
+    """By step and unit, for the window's last steps: the modes, if a plan on longer steps has chosen them."""
 
     def __len__(self) -> int:
         return len(self.net_mw)

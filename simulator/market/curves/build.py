@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from simulator.market.curves.periods import Periods
 from simulator.market.curves.power_bounds import PowerBounds
 from simulator.market.curves.programme import SIGN, best_power_mw
-from simulator.market.curves.scenario_tree import BID_STEPS, Periods, ScenarioTree
+from simulator.market.curves.scenario_tree import BID_STEPS, ScenarioTree
 from simulator.planning.schedule import Schedule
 from simulator.planning.window import Window
 from simulator.scenario.conditions import MW_PER_GW
@@ -38,9 +39,8 @@ def bid_curves(
     tree = ScenarioTree.of(periods, price)
     product_steps = periods.lengths[: periods.products]
     if len(scenarios) == 1:
-        return BidCurves(
-            np.repeat(tree.threshold, product_steps, axis=0), np.repeat(planned_mw[..., None], BID_STEPS, -1)
-        )
+        flat_mw = np.repeat(planned_mw[..., None], BID_STEPS, axis=-1)
+        return BidCurves(np.repeat(tree.threshold, product_steps, axis=0), flat_mw)
 
     power_mw = _plant_curves_mw(window, schedule, tree)
     bid_price = _as_cleared(tree.threshold, power_mw.sum(axis=1), window.forecast.price_impact_per_gw)
@@ -56,6 +56,7 @@ def _plant_curves_mw(window: Window, schedule: Schedule, tree: ScenarioTree) -> 
     is_in_plant = np.equal.outer([group.plant for group in system.groups], range(len(system.plants)))
 
     def net_mw(group_mw: np.ndarray) -> np.ndarray:
+        """From product, group, side and bid step to product, plant and bid step."""
         return np.einsum("pgsb,s,gk->pkb", group_mw, SIGN, is_in_plant)
 
     # Where the nearest whole units would overload the grid connection, the next below are taken.
@@ -65,9 +66,8 @@ def _plant_curves_mw(window: Window, schedule: Schedule, tree: ScenarioTree) -> 
     is_overloaded = plant_mw < tree.periods.most(least_mw)[products, :, None]
     is_overloaded |= plant_mw > tree.periods.least(most_mw)[products, :, None]
     if is_overloaded.any():
-        plant_mw = np.where(
-            is_overloaded, net_mw(bounds.deliverable_mw(wanted_mw, may_round_up=False)), plant_mw
-        )
+        rounded_down_mw = net_mw(bounds.deliverable_mw(wanted_mw, may_round_up=False))
+        plant_mw = np.where(is_overloaded, rounded_down_mw, plant_mw)
     # The solver's rounding must not make a curve fall.
     return np.maximum.accumulate(plant_mw, axis=-1)
 
@@ -76,4 +76,5 @@ def _as_cleared(threshold: np.ndarray, total_mw: np.ndarray, impact_per_gw: floa
     """The scenarios are prices without the plants, but a bid is held against the price that they leave."""
     step_before_mw = np.column_stack([total_mw[:, 0], total_mw[:, :-1]])
     half_way_mw = (step_before_mw + total_mw) / 2
-    return np.maximum.accumulate(threshold - impact_per_gw / MW_PER_GW * half_way_mw, axis=1)
+    left_price = threshold - impact_per_gw / MW_PER_GW * half_way_mw
+    return np.maximum.accumulate(left_price, axis=1)

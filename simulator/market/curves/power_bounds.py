@@ -6,8 +6,8 @@ from itertools import product
 import numpy as np
 
 from simulator.hydro.curves import RUNNING_MODES, Curve, Mode
-from simulator.hydro.system import HM3_PER_M3S_HOUR, Group, System
-from simulator.market.curves.scenario_tree import Periods
+from simulator.hydro.system import Group, System
+from simulator.market.curves.periods import Periods
 from simulator.planning.schedule import Schedule, by_plant
 from simulator.planning.window import Window
 
@@ -34,17 +34,17 @@ class PowerBounds:
     def of(cls, window: Window, schedule: Schedule, periods: Periods) -> "PowerBounds":
         system = window.system
         running_mw = [schedule.power_mw * (schedule.mode == mode) for mode in RUNNING_MODES]
-        planned_mw = periods.mean(np.stack([_by_group(system, mw) for mw in running_mw], axis=-1))
-        units = periods.least(_by_group(system, window.available.astype(int)))
-        heads_m, levels = periods.last(schedule.head_m).tolist(), periods.last(schedule.level).tolist()
-
+        planned_mw = periods.mean(_by_group(system, np.stack(running_mw, axis=-1)))
+        available_units = periods.least(_by_group(system, window.available.astype(int)))
+        heads_m = periods.last(schedule.head_m).tolist()
+        levels = periods.last(schedule.level).tolist()
         more_mw, less_mw = _reserves_mw(system, schedule, periods)
 
         least_mw, most_mw, m3s_per_mw = np.zeros((3, *planned_mw.shape))
         ranges_mw = {}
         for place in np.ndindex(planned_mw.shape):
             period, index, side = place
-            group, count = system.groups[index], int(units[period, index])
+            group, count = system.groups[index], int(available_units[period, index])
             curves = _curves(group, RUNNING_MODES[side], heads_m[period][index], levels[period][index])
             if curves:
                 most_mw[place] = count * curves[-1].power_mw[-1]
@@ -58,26 +58,33 @@ class PowerBounds:
             if period < periods.products:
                 ranges_mw[period, index, side] = ranges
 
-        least_mw = np.maximum(least_mw, _for_duties_mw(window, schedule, periods, planned_mw))
+        least_mw = np.maximum(least_mw, _must_run_mw(window, schedule, periods, planned_mw))
         # A plant that must run in one mode cannot run in the other.
         plants = [group.plant for group in system.groups]
-        must_run = np.einsum("pgs,gh->phs", least_mw, np.equal.outer(plants, plants)) > 0
-        most_mw[must_run[..., ::-1]] = 0.0
-        return cls(planned_mw, least_mw, np.maximum(most_mw, planned_mw), m3s_per_mw, ranges_mw)
+        share_a_plant = np.equal.outer(plants, plants)
+        plant_must_run = share_a_plant @ least_mw > 0
+        most_mw[plant_must_run[..., ::-1]] = 0.0
+        # The plan itself is always allowed.
+        most_mw = np.maximum(most_mw, planned_mw)
+        return cls(planned_mw, least_mw, most_mw, m3s_per_mw, ranges_mw)
 
     def deliverable_mw(self, wanted_mw: np.ndarray, may_round_up: bool = True) -> np.ndarray:
         """The nearest power of whole units. Both are by product, group, side and bid step."""
         nearest_mw = wanted_mw.copy()
         for place, ranges_mw in self.ranges_mw.items():
-            least_mw, most_mw = np.transpose([*ranges_mw, (self.planned_mw[place],) * 2])
-            candidates_mw = np.clip(wanted_mw[place][:, None], least_mw, most_mw)
-            distance_mw = np.abs(candidates_mw - wanted_mw[place][:, None])
+            planned_mw = self.planned_mw[place]
+            least_mw, most_mw = np.transpose([*ranges_mw, (planned_mw, planned_mw)])
+            # Axes: the bid step, and the range.
+            target_mw = wanted_mw[place][:, None]
+            candidates_mw = np.clip(target_mw, least_mw, most_mw)
+            distance_mw = np.abs(candidates_mw - target_mw)
             is_ruled_out = candidates_mw < self.least_mw[place] - ROUNDING_MW
             if not may_round_up:
-                is_ruled_out |= candidates_mw > wanted_mw[place][:, None] + ROUNDING_MW
+                is_ruled_out |= candidates_mw > target_mw + ROUNDING_MW
             # What is ruled out is still better than nothing.
             distance_mw += is_ruled_out * (1 + distance_mw.max())
-            nearest_mw[place] = candidates_mw[np.arange(len(candidates_mw)), distance_mw.argmin(axis=1)]
+            nearest_range = distance_mw.argmin(axis=1)
+            nearest_mw[place] = candidates_mw[np.arange(len(nearest_range)), nearest_range]
         return nearest_mw
 
 
@@ -91,19 +98,24 @@ def _curves(group: Group, mode: int, head_m: float, level: int) -> tuple[Curve, 
 
 def _ranges_of_units_mw(curves: tuple[Curve, ...], count: int) -> list[Range]:
     """The total power that some units can make, each on one of the curves or standing still."""
-    of_one = [(0.0, 0.0), *((curve.power_mw[0], curve.power_mw[-1]) for curve in curves)]
-    merged = of_one[:1]
+    of_one_unit = [(0.0, 0.0), *((curve.power_mw[0], curve.power_mw[-1]) for curve in curves)]
+    ranges = [(0.0, 0.0)]
     for _ in range(count):
-        sums = sorted(
-            (low + more_low, high + more_high)
-            for (low, high), (more_low, more_high) in product(merged, of_one)
-        )
-        merged = sums[:1]
-        for low, high in sums[1:]:
-            if low <= merged[-1][1] + ROUNDING_MW:
-                merged[-1] = (merged[-1][0], max(high, merged[-1][1]))
-            else:
-                merged.append((low, high))
+        pairs = product(ranges, of_one_unit)
+        ranges = _merged([(low + unit_low, high + unit_high) for (low, high), (unit_low, unit_high) in pairs])
+    return ranges
+
+
+def _merged(ranges: list[Range]) -> list[Range]:
+    """In order, with those that overlap made one."""
+    first, *others = sorted(ranges)
+    merged = [first]
+    for low, high in others:
+        last_low, last_high = merged[-1]
+        if low <= last_high + ROUNDING_MW:
+            merged[-1] = (last_low, max(high, last_high))
+        else:
+            merged.append((low, high))
     return merged
 
 
@@ -127,42 +139,16 @@ def _ranges_with_reserve_mw(
     return [(low, high) for low, high in ranges if low <= high]
 
 
-def _for_duties_mw(
-    window: Window, schedule: Schedule, periods: Periods, planned_mw: np.ndarray
-) -> np.ndarray:
+def _must_run_mw(window: Window, schedule: Schedule, periods: Periods, planned_mw: np.ndarray) -> np.ndarray:
     """What a group generates at any price: its share of ISO demand, or all its plan for a required flow."""
     system, forecast = window.system, window.forecast
-    plants, uppers = ([getattr(group, name) for group in system.groups] for name in ("plant", "upper"))
-    generation_mw = periods.mean(by_plant(system, schedule.power_mw * (schedule.mode == Mode.GENERATING)))
-    demand_share = np.minimum(periods.most(forecast.demand_mw) / generation_mw.clip(ROUNDING_MW), 1.0)
+    plants = [group.plant for group in system.groups]
+    uppers = [group.upper for group in system.groups]
+    generating_mw = schedule.power_mw * (schedule.mode == Mode.GENERATING)
+    plant_mw = periods.mean(by_plant(system, generating_mw))
+    demand_share = np.minimum(periods.most(forecast.demand_mw) / plant_mw.clip(ROUNDING_MW), 1.0)
     needs_turbines = periods.most(forecast.required_m3s - schedule.release_m3s) > 1e-6
     kept_share = np.where(needs_turbines[:, uppers], 1.0, demand_share[:, plants])
     least_mw = np.zeros_like(planned_mw)
     least_mw[..., GENERATING] = kept_share * planned_mw[..., GENERATING]
     return least_mw
-
-
-def volume_change_bounds(
-    window: Window, schedule: Schedule, periods: Periods
-) -> tuple[np.ndarray, np.ndarray]:
-    """By period and reservoir: how far below and above the plan's volume a scenario may end, in m³/s·h."""
-    system, forecast = window.system, window.forecast
-    floor_hm3, ceiling_hm3 = forecast.floor_hm3.copy(), forecast.ceiling_hm3.copy()
-    for unit, group in enumerate(system.unit_groups) if system.reserves else ():
-        assert system.reserves
-        hm3_per_m3s = system.reserves.duration_hours * HM3_PER_M3S_HOUR
-        for mode, held_mw in zip(
-            RUNNING_MODES, (schedule.reserve_up_mw, schedule.reserve_down_mw), strict=True
-        ):
-            called_mw = held_mw[:, unit] * (schedule.mode[:, unit] == mode)
-            called_hm3 = hm3_per_m3s * group.reserve_m3s_per_mw[mode] * called_mw
-            if (source := group.source(mode)) is not None:
-                floor_hm3[:, source] += called_hm3
-            if mode == Mode.PUMPING:
-                ceiling_hm3[:, group.upper] -= called_hm3
-    below_hm3 = periods.last(floor_hm3 - schedule.volume_hm3)
-    above_hm3 = periods.last(ceiling_hm3 - schedule.volume_hm3)
-    targets_hm3 = [window.terminal.min_hm3.get(reservoir.name, -np.inf) for reservoir in system.reservoirs]
-    below_hm3[-1] = np.maximum(below_hm3[-1], targets_hm3 - schedule.volume_hm3[-1])
-    # The plan itself is always allowed, whatever it had to give up.
-    return np.minimum(below_hm3, 0.0) / HM3_PER_M3S_HOUR, np.maximum(above_hm3, 0.0) / HM3_PER_M3S_HOUR

@@ -10,8 +10,9 @@ from simulator.errors import RunError
 from simulator.hydro.curves import RUNNING_MODES
 from simulator.hydro.network import Passage, waterways
 from simulator.hydro.system import HM3_PER_M3S_HOUR
-from simulator.market.curves.power_bounds import GENERATING, PUMPING, PowerBounds, volume_change_bounds
+from simulator.market.curves.power_bounds import GENERATING, PUMPING, PowerBounds
 from simulator.market.curves.scenario_tree import ScenarioTree
+from simulator.market.curves.volume_bounds import volume_change_bounds
 from simulator.planning.schedule import Schedule
 from simulator.planning.solver.simplex import solve_relaxation
 from simulator.planning.window import Window
@@ -80,16 +81,14 @@ class StochasticProgramme:
         profit = probability · hours · ((price − cost) · generation − (price + fee + cost) · pumping)
         """
         cost_per_mwh = np.zeros(self.power.shape)
-        cost_per_mwh[..., PUMPING] = self.periods.mean(self.window.forecast.pumping_fee)[
-            self.tree.period_of_node, None
-        ]
+        fee_per_mwh = self.periods.mean(self.window.forecast.pumping_fee)
+        cost_per_mwh[..., PUMPING] = fee_per_mwh[self.tree.period_of_node, None]
         for index, group in enumerate(self.system.groups):
             cost_per_mwh[:, index] += [group.generation_cost_per_mwh, group.pumping_cost_per_mwh]
             for side, mode in enumerate(RUNNING_MODES):
                 unit_mw = max((curve.power_mw[-1] for curve in group.all_curves(mode)), default=np.inf)
-                cost_per_mwh[:, index, side] += (group.cost_of_start(mode) + group.stop_cost) / (
-                    HOURS_PER_START * unit_mw
-                )
+                cost_per_run = group.cost_of_start(mode) + group.stop_cost
+                cost_per_mwh[:, index, side] += cost_per_run / (HOURS_PER_START * unit_mw)
         margin_per_mwh = self.tree.price[:, None, None] * SIGN - cost_per_mwh
         self.lp.earn(self.power, self.expected_hours[:, None, None] * margin_per_mwh)
 
@@ -106,25 +105,25 @@ class StochasticProgramme:
         change = change before + hours · (further arrivals − further departures)
         """
         hours = self.periods.hours[:, None]
-        planned = np.zeros(self.volume_change.shape)
+        planned_departures = np.zeros(self.volume_change.shape)
         entries = []
         for way in waterways(self.system):
             if way.passage in (Passage.TURBINE, Passage.PUMP):
                 side = GENERATING if way.passage is Passage.TURBINE else PUMPING
                 columns = self.power[self.tree.node, way.owner, side]
-                moved_per_mw = hours * self.bounds.m3s_per_mw[:, way.owner, side, None]
-                planned_move = moved_per_mw * self.bounds.planned_mw[:, way.owner, side, None]
+                moved_per_column = hours * self.bounds.m3s_per_mw[:, way.owner, side, None]
+                planned_move = moved_per_column * self.bounds.planned_mw[:, way.owner, side, None]
             elif way.passage is Passage.SPILLWAY and self._may_overflow(way.owner):
                 columns = self.lp.columns(np.zeros(self.tree.node.shape), np.inf)
-                moved_per_mw, planned_move = hours, np.zeros_like(hours)
+                moved_per_column, planned_move = hours, np.zeros_like(hours)
             else:
                 continue
             for reservoir, direction in ((way.source, 1.0), (way.target, -1.0)):
                 if reservoir is not None:
-                    entries.append((reservoir, columns, direction * moved_per_mw))
-                    planned[..., reservoir] += direction * planned_move
+                    entries.append((reservoir, columns, direction * moved_per_column))
+                    planned_departures[..., reservoir] += direction * planned_move
 
-        rows = self.lp.rows(planned, planned)
+        rows = self.lp.rows(planned_departures, planned_departures)
         self.lp.add(rows, self.volume_change)
         self.lp.add(rows[1:], self.volume_change[:-1], -1.0)
         for reservoir, columns, factor in entries:
@@ -138,7 +137,8 @@ class StochasticProgramme:
         for storage, gain in zip(storages, gains, strict=True):
             self.lp.add(self.balances[0, :, storage], gain, -1.0)
             below = {group.discharge_to for group in self.system.groups if group.upper == storage}
-            if len(below) == 1 and (lake := below.pop()) not in (None, *storages):
+            lake = below.pop() if len(below) == 1 else None
+            if lake is not None and lake not in storages:
                 self.lp.add(self.balances[0, :, lake], gain, 1.0)
         return gains
 
@@ -162,7 +162,9 @@ class StochasticProgramme:
                 continue
             inner_ends_hm3 = np.asarray(value.volume_hm3[1:], float) - self.schedule.volume_hm3[-1, index]
             ends = np.r_[-np.inf, inner_ends_hm3, np.inf] / HM3_PER_M3S_HOUR
-            least, most = -np.diff(np.minimum(ends, 0.0)), np.diff(np.maximum(ends, 0.0))
+            # A segment below the plan's volume can be drawn on, and one above it filled.
+            least = -np.diff(np.minimum(ends, 0.0))
+            most = np.diff(np.maximum(ends, 0.0))
             stored = self.lp.columns(np.tile(least, (scenarios, 1)), most)
             self.lp.earn(stored, HM3_PER_M3S_HOUR * np.asarray(value.value_per_hm3) / scenarios)
             rows = self.lp.rows(np.zeros(scenarios), 0.0)
@@ -174,6 +176,7 @@ class StochasticProgramme:
         least_mw, most_mw = self.window.forecast.grid_range()
         if np.isinf([least_mw, most_mw]).all():
             return
+        # The plan itself is always allowed.
         planned_mw, of_node = self._planned_net_mw(), self.tree.period_of_node
         least_mw = np.minimum(self.periods.most(least_mw), planned_mw)
         most_mw = np.maximum(self.periods.least(most_mw), planned_mw)
@@ -188,11 +191,12 @@ class StochasticProgramme:
             if plant.ramp_mw_per_hour is None:
                 continue
             # Output is constant within a product, so the whole change falls into one step.
-            allowed_mw = np.maximum(
-                plant.ramp_mw_per_hour * self.periods.step_hours, planned_change_mw[:, [index]]
-            )
+            ramp_mw = plant.ramp_mw_per_hour * self.periods.step_hours
+            allowed_mw = np.maximum(ramp_mw, planned_change_mw[:, [index]])
+            # Axes: the product, the scenario, the plant's groups, and the side.
             power = self.power[self.tree.node[:products]][:, :, self.plant_of_group == index]
-            rows = self.lp.rows(-allowed_mw + np.zeros(power[1:].shape[:2]), allowed_mw)
+            allowed_mw = np.broadcast_to(allowed_mw, power[1:].shape[:2])
+            rows = self.lp.rows(-allowed_mw, allowed_mw)
             self.lp.add(rows[..., None, None], power[1:], SIGN)
             self.lp.add(rows[..., None, None], power[:-1], -SIGN)
 

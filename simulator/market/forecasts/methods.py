@@ -47,7 +47,7 @@ class Horizon:
 
 
 def simple_forecast(target: TargetSeries, horizon: Horizon, draws: Draws, notes: list[str]) -> np.ndarray:
-    """Persistence stands in for a method that has nothing on this target."""
+    """Persistence stands in for a method that has nothing on this series."""
     if target.method.method == "perfect":
         return target.actual[horizon.steps]
     if target.method.method == "noise":

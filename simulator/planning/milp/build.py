@@ -56,6 +56,7 @@ FAMILIES = (
     output_limits.water_for_ramping_down,
     market.deviations,
     market.trading_limit,
+    market.given_units,
     day_ahead.products,
     day_ahead.units_within_products,
     day_ahead.price_impact,

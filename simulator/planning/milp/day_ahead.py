@@ -29,7 +29,8 @@ def parameters(window: Window, structure: ModelStructure, bounds: VolumeBounds) 
         given["change_cost"] = penalty_per_mwh(forecast) * continues
         # A product's first step stands for all of them, which leaves the solver far fewer segments.
         product = forecast.product - forecast.product[0]
-        steps_sold_together *= ~continues * np.bincount(product)[product]
+        steps_in_product = np.bincount(product)[product]
+        steps_sold_together *= ~continues * steps_in_product
     if forecast.price_impact_per_gw and is_unsold.any():
         given["impact_per_mw"] = forecast.price_impact_per_gw / MW_PER_GW * steps_sold_together
     return given

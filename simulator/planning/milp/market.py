@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from simulator.hydro.curves import Mode
+from simulator.hydro.curves import RUNNING_MODES, Mode
 from simulator.hydro.volume_bounds import VolumeBounds
 from simulator.planning.milp.core import Model, Parameters, Rows
 from simulator.planning.milp.structure import ModelStructure
@@ -17,7 +17,8 @@ def parameters(window: Window, structure: ModelStructure, bounds: VolumeBounds) 
     if position is not None:
         committed_mw[: len(position)] = position.net_mw
         deviation_cost[: len(position)] = position.deviation_cost_per_mwh
-    return _trading_limit(window) | {
+    optional = _trading_limit(window) | _given_units(window, structure)
+    return optional | {
         "price": forecast.price,
         "pump_price": forecast.price + forecast.pumping_fee,
         "contract_revenue": np.array([contract_revenue]),
@@ -37,6 +38,19 @@ def _trading_limit(window: Window) -> Parameters:
         "tradable_mw": position.tradable_mw,
         "untradable_cost": np.array([position.imbalance_penalty_per_mwh(window.forecast)]),
     }
+
+
+def _given_units(window: Window, structure: ModelStructure) -> Parameters:
+    """Where not everything can hold, the units are free again."""
+    position = window.position
+    if position is None or position.later_modes is None or structure.allows_shortfall:
+        return {}
+    groups = window.system.groups
+    given_units = np.zeros((len(position.later_modes), len(groups), len(RUNNING_MODES)))
+    for index, group in enumerate(groups):
+        for side, mode in enumerate(RUNNING_MODES):
+            given_units[:, index, side] = (position.later_modes[:, group.units] == mode).sum(axis=1)
+    return {"given_units": given_units}
 
 
 def _least_units(window: Window, structure: ModelStructure) -> np.ndarray:
@@ -110,3 +124,18 @@ def trading_limit(m: Model) -> Rows:
     for t, plant in untradable:
         yield untradable[t, plant] >= m.pyomo.deviation[t, plant] - m.param.tradable_mw[t]
         m.profit_terms.append(-m.hours * m.param.untradable_cost[0] * untradable[t, plant])
+
+
+def given_units(m: Model) -> Rows:
+    """After an intraday session, as many units run as a coarser plan chose. Only their load is still open.
+
+    units running = units given
+    """
+    if not m.has("given_units"):
+        return
+    given_steps = m.parameter_sizes["given_units"][0]
+    for group in range(len(m.system.groups)):
+        for side, mode in enumerate(RUNNING_MODES):
+            zones = m.zones(mode, group=group)
+            for later, t in enumerate(m.steps[-given_steps:]) if zones else ():
+                yield m.units(t, zones) == m.param.given_units[later, group, side]

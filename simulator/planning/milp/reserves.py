@@ -109,10 +109,9 @@ def reserve_water(m: Model) -> Rows:
         drawn = dict.fromkeys(m.reservoirs, 0)
         filled = dict.fromkeys(m.reservoirs, 0)
         for index, group in enumerate(m.system.groups):
-            turbined_m3s = (
-                group.reserve_m3s_per_mw[Mode.GENERATING] * m.pyomo.reserve[t, index, TURBINE_SIDE, UP]
-            )
-            pumped_m3s = group.reserve_m3s_per_mw[Mode.PUMPING] * m.pyomo.reserve[t, index, PUMP_SIDE, DOWN]
+            m3s_per_mw = group.reserve_m3s_per_mw
+            turbined_m3s = m3s_per_mw[Mode.GENERATING] * m.pyomo.reserve[t, index, TURBINE_SIDE, UP]
+            pumped_m3s = m3s_per_mw[Mode.PUMPING] * m.pyomo.reserve[t, index, PUMP_SIDE, DOWN]
             drawn[group.upper] += call_hours * turbined_m3s
             filled[group.upper] += call_hours * pumped_m3s
             if group.lower is not None:
