@@ -51,9 +51,10 @@ def test_unmet_demand_is_charged_and_earns_no_premium():
 
 
 def test_demand_is_planned_on_its_forecast_and_settled_on_its_actual_value():
+    """The running unit is raised to full load, and the rest is unmet."""
     forecast = {"plants.plant.demand_forecast": told(profile(0, {5: 70}))}
-    run = run_audited(IDLE | demand({5: 90}) | forecast | market(unmet_demand_charge=10))
-    assert (net(run), steps(run.demand_shortfall)) == ({5: 70}, {5: 20})
+    run = run_audited(IDLE | demand({5: 120}) | forecast | market(unmet_demand_charge=10))
+    assert (steps(run.committed_power), net(run), steps(run.demand_shortfall)) == ({5: 70}, {5: 100}, {5: 20})
     assert items(run)["unmet_demand_charge"] == -200
 
 
