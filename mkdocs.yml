@@ -41,6 +41,7 @@ nav:
       - reference/limits.md
   - Background:
       - background/model.md
+      - background/head-iteration.md
       - background/dynamic-programme.md
       - background/validation.md
       - background/european-plants.md

@@ -1,24 +1,20 @@
 """Draw the example of docs/background/dynamic-programme.md from the programme's own functions.
 
-python tools/dynamic_programme_example.py
+python -m tools.dynamic_programme_example
 """
 
-import re
-import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from simulator import Terminal, load_scenario
 from simulator.hydro.system import HM3_PER_M3S_HOUR
 from simulator.planning.dynamic_programme.backward_pass import backward_pass, whole_region
 from simulator.planning.dynamic_programme.budget import Budget
 from simulator.planning.dynamic_programme.forward_pass import ForwardPass
 from simulator.planning.dynamic_programme.multistage import MultistageProblem
-from simulator.planning.milp.formulation import WindowMilp, formulate
-from simulator.planning.window import Window
-from simulator.scenario.study import prepare
+from simulator.planning.milp.formulation import WindowMilp
+from tools.page_example import example_milp
 
 PAGE = Path(__file__).parents[1] / "docs/background/dynamic-programme.md"
 HOURS = 3
@@ -37,21 +33,9 @@ class Example(NamedTuple):
     """The volume at the opening and after each hour."""
 
 
-def example_milp() -> WindowMilp:
-    """The first hours of the scenario that the page gives."""
-    (scenario_text,) = re.findall(r"```toml\n(.*?)```", PAGE.read_text(encoding="utf-8"), re.DOTALL)
-    with tempfile.TemporaryDirectory() as folder:
-        file = Path(folder) / "example.toml"
-        file.write_text(scenario_text, encoding="utf-8")
-        study = prepare(load_scenario(file))
-    forecast = study.actual[study.calendar.study][:HOURS]
-    terminal = Terminal({"lake": study.opening.volume_hm3[0]})
-    return formulate(Window(study.system, study.opening, forecast, terminal), allows_shortfall=False)
-
-
 def solve_example() -> Example:
     """One backward and one forward pass, without rounding."""
-    milp = example_milp()
+    milp = example_milp(PAGE, HOURS)
     problem = MultistageProblem(milp)
     budget = Budget(HOURS, seconds=np.inf)
     values = backward_pass(problem, budget, whole_region(problem), tolerance=0.0, hull_depth=0.0)

@@ -24,7 +24,7 @@ def at_assumed_heads(milp: WindowMilp, along: Trajectory, duals: np.ndarray | No
         milp = replace(milp, problem=_spilling_late(milp, milp.problem))
         return Linearisation(milp, np.empty(0), np.empty(0))
     losses_m, segments = assumed_losses(milp, along)
-    curves = curves_at(milp, along, _gross_heads_m(milp, along) - losses_m)
+    curves = curves_at(milp, along, assumed_heads_m(milp, along) - losses_m)
     milp = milp.with_parameters(curves.parameters | segments)
     problem = milp.problem.within(milp.columns["head_change"], 0.0, 0.0)
     problem = problem.zero_at(milp.columns["count"][~curves.can_run])
@@ -36,7 +36,7 @@ def at_assumed_heads(milp: WindowMilp, along: Trajectory, duals: np.ndarray | No
     return Linearisation(replace(milp, problem=problem), curves.first_loading, curves.extra_loading)
 
 
-def _gross_heads_m(milp: WindowMilp, along: Trajectory) -> np.ndarray:
+def assumed_heads_m(milp: WindowMilp, along: Trajectory) -> np.ndarray:
     """By step and zone. Where its group stands still, the head that one unit would leave by running.
 
     Otherwise an idle step would look better than one whose head already shows the unit's own flow.
