@@ -9,7 +9,6 @@ from simulator.hydro.state import State
 from simulator.hydro.system import HM3_PER_M3S_HOUR, TOLERANCE_HM3, System
 from simulator.planning.assign import named_schedule
 from simulator.planning.dry_lakes import plan_with_dry_lakes
-from simulator.planning.position import MarketPosition
 from simulator.planning.schedule import Plan, Schedule
 from simulator.planning.solve_window import solve_window
 from simulator.planning.solver import clock
@@ -53,18 +52,6 @@ def planned_apart(system: System, conditions: Conditions) -> tuple[Basin, ...]:
     parts = (system.reservoirs, system.plants, system.groups, system.unit_groups)
     reservoirs, plants, groups, units = (list(range(len(each))) for each in parts)
     return (Basin(system, reservoirs, plants, groups, units),)
-
-
-def plan_basin(
-    system: System,
-    state: State,
-    forecast: Conditions,
-    terminal: Terminal,
-    solver: Solver,
-    position: MarketPosition | None = None,
-) -> Plan:
-    """Plan a system as one, against what it has sold already."""
-    return plan_window(Window(system, state, forecast, terminal, position), limits_of(solver))
 
 
 def limits_of(solver: Solver) -> Limits:
