@@ -6,32 +6,8 @@ import pytest
 from tests.engine.hand import lower, market, plant, unit, upper
 from tests.support import TINY, profile, run_audited
 
-PRICES = [
-    72,
-    66,
-    62,
-    60,
-    62,
-    70,
-    92,
-    108,
-    98,
-    74,
-    52,
-    8,
-    -20,
-    -40,
-    4,
-    36,
-    56,
-    82,
-    112,
-    142,
-    150,
-    126,
-    102,
-    140,
-]
+MORNING_PRICES = [72, 66, 62, 60, 62, 70, 92, 108, 98, 74, 52, 8]
+PRICES = [*MORNING_PRICES, -20, -40, 4, 36, 56, 82, 112, 142, 150, 126, 102, 140]
 PLANT = (
     {"time.days": 3, "solver.gap": 0.005}
     | unit(count=3, nameplate={"head_range_m": [100, 130], "rated_mw": 50}, stop_cost=100)
@@ -59,4 +35,6 @@ def test_every_limit_holds(surprise, short_circuit):
     changes_mw = np.abs(np.diff(net_mw, prepend=0))[run.available.all("unit").values]
     assert 69 < changes_mw.max() < 70.01
     assert not run.ramp_shortfall.any()
-    assert net_mw.min() > -110.01 and net_mw.max() == pytest.approx(130)
+    # Reserve shares the connection, so the limit binds on the output with the reserve called.
+    assert (net_mw - run.reserve_down.sum("unit").values).min() > -110.01
+    assert (net_mw + run.reserve_up.sum("unit").values).max() == pytest.approx(130)
