@@ -9,7 +9,7 @@ from typing import Any
 
 import simpy
 
-from simulator.engine.logbook import Logbook, Values
+from simulator.engine.day_record import DayRecord, DayValues
 from simulator.engine.operation import operate
 from simulator.engine.outages import failures
 from simulator.errors import RunError
@@ -55,22 +55,25 @@ class Checkpoint:
 
 
 @dataclass(frozen=True, eq=False)
-class Day:
-    values: Values
+class SimulatedDay:
+    values: DayValues
     notes: tuple[str, ...]
+    """Warnings from its planning."""
     gave_up_terminal: bool
     closing: Checkpoint
 
 
 def simulate_days(
     study: Study, rule: TerminalRule, forecaster: Forecaster | None = None, start: Checkpoint | None = None
-) -> Iterator[Day]:
+) -> Iterator[SimulatedDay]:
+    """Each day of the study as it ends, from the first or from a checkpoint."""
     start = start or Checkpoint(0, study.opening, study.opening)
     if start.day == study.calendar.days:
         return
     simulation = _Simulation(study, rule, forecaster, start)
     for day in range(start.day, study.calendar.days):
         outcome = simulation.env.run(until=simulation.outcomes.get())
+        # An error of a user's own class, even one derived from this, is passed on as it is.
         if type(outcome) is RunError:
             raise RunError(
                 f"Day {day + 1} ({study.calendar.date_of(day)}): {outcome}. "
@@ -78,7 +81,7 @@ def simulate_days(
             ) from outcome
         if isinstance(outcome, BaseException):
             raise outcome
-        assert isinstance(outcome, Day)
+        assert isinstance(outcome, SimulatedDay)
         yield outcome
 
 
@@ -89,10 +92,13 @@ class _Simulation:
     def __init__(
         self, study: Study, rule: TerminalRule, forecaster: Forecaster | None, start: Checkpoint
     ) -> None:
-        self.study, self.rule, self.forecaster = study, rule, forecaster
+        self.study = study
+        self.rule = rule
+        self.forecaster = forecaster
         self.basins = planned_apart(study.system, study.actual)
         self.state = start.state
         self.next_bid: Bid | None = None
+        """One that has been made, and has not cleared yet."""
         self.basis = start
         """What the latest bid was made from."""
         self.env = simpy.Environment(study.calendar.steps(start.day).start)
@@ -105,10 +111,14 @@ class _Simulation:
         if intraday := intraday_market(study.scenario):
             self._start(self._trade_intraday(intraday, start.day))
         self.operator = self._start(self._operate(days))
+        self._start_outages(start.day)
+
+    def _start_outages(self, first_day: int) -> None:
+        study = self.study
         for (_, keys), group in zip(unit_groups(study.scenario), study.system.groups, strict=True):
-            for unit in group.units if keys.forced_outage else ():
-                assert keys.forced_outage
-                self._start(failures(self.env, study, unit, keys.forced_outage, start.day, self._fail))
+            if keys.forced_outage:
+                for unit in group.units:
+                    self._start(failures(self.env, study, unit, keys.forced_outage, first_day, self._fail))
 
     def _start(self, process: Process) -> simpy.Process:
         """SimPy would raise a copy of a process's error, and not every class can be copied so."""
@@ -129,7 +139,8 @@ class _Simulation:
     def _bid_day_ahead(self, days: range) -> Process:
         """Energy and reserve are offered together, at gate closure or as the day opens."""
         for day in days:
-            midnight, issued = self.study.calendar.steps(day).start, issue_step(self.study, day)
+            midnight = self.study.calendar.steps(day).start
+            issued = issue_step(self.study, day)
             if day == days.start or issued == midnight:
                 yield self._until(midnight + Moment.BID_FOR_TODAY)
             else:
@@ -164,7 +175,8 @@ class _Simulation:
                 continue  # The day's first session plans again in any case.
             for basin in self.basins:
                 actual, expected = basin.part_of(self.state), basin.part_of(bid.opening)
-                if actual.units != expected.units or (self.basis.is_bid_stale and actual != expected):
+                units_differ = actual.units != expected.units
+                if units_differ or (self.basis.is_bid_stale and actual != expected):
                     self._replan_after_surprise(basin, 0)
                 elif (sold_mw != planned_mw)[:, basin.plants].any():
                     self._replan(basin, 0)
@@ -178,18 +190,22 @@ class _Simulation:
         study = self.study
         for day in days:
             steps = study.calendar.steps(day)
-            actual, logbook = study.actual[steps], Logbook(study, self.state)
+            actual = study.actual[steps]
+            record = DayRecord(study, self.state)
             for step in range(len(actual)):
                 yield from self._await_end_of(steps.start, step)
                 schedule = self.today.plan.schedule
                 operated = operate(study.system, self.state, actual, schedule, step)
-                logbook.add(self.state, schedule, operated)
+                record.add(self.state, schedule, operated)
                 self.state = operated.state
+
             if self.next_bid is None:
+                # Tomorrow's bid is still to be made, and so can start from the true state.
                 self.basis = self._basis_for(day + 1, self.state)
             closing = replace(self.basis, state=self.state)
             bid = self.today
-            yield self.outcomes.put(Day(logbook.close(bid), bid.notes, bid.gave_up_terminal, closing))
+            values = record.settled_values(bid)
+            yield self.outcomes.put(SimulatedDay(values, bid.notes, bid.gave_up_terminal, closing))
 
     def _await_end_of(self, midnight: int, step: int) -> Process:
         """A unit that fails meanwhile loses this whole step, and its basin is planned again."""
@@ -213,6 +229,7 @@ class _Simulation:
             self.basis = replace(self.basis, is_bid_stale=True)
 
     def _fail(self, unit: int, repair_hours: float) -> None:
+        """A unit that is under repair already cannot fail again."""
         units = list(self.state.units)
         if units[unit].repair_hours == 0:
             units[unit] = replace(units[unit], repair_hours=repair_hours)

@@ -20,7 +20,7 @@ def raise_for_demand(points: SetPoints) -> None:
     if not (missing_mw > ROUNDING_MW).any():
         return
 
-    points.settle_levels()
+    points.settle_heads()
     most_mw = _allowed_range(points).most_mw
     if step + 1 < len(schedule.mode):
         # The plant must be able to ramp back to its plan.
@@ -38,6 +38,7 @@ def keep_output_limits(points: SetPoints) -> bool:
     allowed, net_mw = _allowed_range(points), points.net_mw()
     step_mw = ramp_step_mw(points.system, points.actual.step_hours)
     for mode, limit_mw in ((Mode.GENERATING, allowed.most_mw), (Mode.PUMPING, allowed.least_mw)):
+        # A pumping mode is −1, which turns the lower limit into an upper one.
         excess_mw = mode * (net_mw - limit_mw)
         tolerance_mw = HEAD_SHARE * np.minimum(np.abs(limit_mw), step_mw)
         for plant in np.flatnonzero(excess_mw > ROUNDING_MW).tolist():
@@ -49,26 +50,35 @@ def keep_output_limits(points: SetPoints) -> bool:
 
 def keep_water_for_ramping_down(points: SetPoints) -> bool:
     """If water or room will run out sooner than the plant can come to rest, save that water now."""
-    system = points.system
-    if not system.has_ramp:
+    if not points.system.has_ramp:
         return False
-    allowed, net_mw = _allowed_range(points), points.net_mw()
-    step_mw = ramp_step_mw(system, points.actual.step_hours)
-    for plant in np.flatnonzero(np.abs(net_mw) > step_mw).tolist():
-        mode = Mode.GENERATING if net_mw[plant] > 0 else Mode.PUMPING
-        units = points.running_at(plant, mode)
-        steps_to_rest = math.ceil(abs(net_mw[plant]) / step_mw[plant])
-        missing_m3s = _missing_hm3(points, units, mode, steps_to_rest) / points.step_hm3
-        if missing_m3s <= 10 * points.rounding_m3s:
-            continue
-        nearest_zero_mw = allowed.least_mw[plant] if mode == Mode.GENERATING else allowed.most_mw[plant]
-        free_mw = mode * float(net_mw[plant] - nearest_zero_mw)
-        mw_per_m3s = max(points.power_mw[unit] / points.flow_m3s[unit] for unit in units)
-        may_stop = max(points.power_mw[unit] for unit in units) <= free_mw
-        by_mw = min(missing_m3s * mw_per_m3s, free_mw)
-        if by_mw > ROUNDING_MW and points.lower_power(units, by_mw, 0.0 if may_stop else math.inf):
-            return True
-    return False
+    step_mw = ramp_step_mw(points.system, points.actual.step_hours)
+    net_mw = points.net_mw()
+    plants_needing_steps = np.flatnonzero(np.abs(net_mw) > step_mw).tolist()
+    return any(
+        _save_water_at(points, plant, float(net_mw[plant]), float(step_mw[plant]))
+        for plant in plants_needing_steps
+    )
+
+
+def _save_water_at(points: SetPoints, plant: int, net_mw: float, step_mw: float) -> bool:
+    mode = Mode.GENERATING if net_mw > 0 else Mode.PUMPING
+    units = points.running_at(plant, mode)
+    steps_to_rest = math.ceil(abs(net_mw) / step_mw)
+    missing_m3s = _missing_hm3(points, units, mode, steps_to_rest) / points.hm3_per_m3s
+    if missing_m3s <= 10 * points.rounding_m3s:
+        return False
+
+    # The plant comes down no faster than the ramp allows in this step.
+    allowed = _allowed_range(points)
+    nearest_zero_mw = allowed.least_mw[plant] if mode == Mode.GENERATING else allowed.most_mw[plant]
+    free_mw = mode * float(net_mw - nearest_zero_mw)
+    mw_per_m3s = max(points.power_mw[unit] / points.flow_m3s[unit] for unit in units)
+    by_mw = min(missing_m3s * mw_per_m3s, free_mw)
+    if by_mw <= ROUNDING_MW:
+        return False
+    may_stop_a_unit = max(points.power_mw[unit] for unit in units) <= free_mw
+    return points.lower_power(units, by_mw, tolerance_mw=0.0 if may_stop_a_unit else math.inf)
 
 
 def _missing_hm3(points: SetPoints, units: list[int], mode: Mode, steps_to_rest: int) -> float:

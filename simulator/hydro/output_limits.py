@@ -1,6 +1,6 @@
 """The limits on a plant's net output, which is its generation less its pumping: the ramp and the grid.
 
-The planner, the operator and the logbook all take the rule from here. Arrays are by plant.
+The planner, the operator and the day's record all take the rule from here. Arrays are by plant.
 """
 
 from collections.abc import Sequence

@@ -91,6 +91,6 @@ OPTIONAL_VARIABLES = {
     "metered_generation": Variable(_PLANT, "MW", "generation of the real plant", may_be_missing=True),
     "metered_pumping": Variable(_PLANT, "MW", "pumping of the real plant", may_be_missing=True),
 }
-"""A run has one of these only if it uses the feature, which is when its logbook writes it."""
+"""A run has one of these only if it uses the feature, which is when its days record it."""
 
 ALL_VARIABLES = VARIABLES | OPTIONAL_VARIABLES

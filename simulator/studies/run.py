@@ -9,7 +9,7 @@ from pathlib import Path
 import xarray as xr
 from pydantic import TypeAdapter
 
-from simulator.engine.loop import Checkpoint, Day, simulate_days
+from simulator.engine.loop import Checkpoint, SimulatedDay, simulate_days
 from simulator.errors import InputError, RunError
 from simulator.market.forecasts import Forecaster, WatchedForecaster
 from simulator.planning.terminal import TerminalRule
@@ -96,7 +96,7 @@ def _result(rule: Rule, trajectory: Trajectory, by_forecaster: Collection[str] =
     return run.assign_attrs(knowledge_in(run, trajectory.study.scenario, by_forecaster).attributes())
 
 
-def _interruptible(days: Iterator[Day]) -> Iterator[Day]:
+def _interruptible(days: Iterator[SimulatedDay]) -> Iterator[SimulatedDay]:
     """Ctrl-C within compiled code comes out as the cause of a SystemError."""
     try:
         yield from days
@@ -122,11 +122,11 @@ def _replay(journal: Journal, trajectory: Trajectory, strict: bool) -> Checkpoin
     closing, adapter = None, TypeAdapter(Checkpoint)
     for facts, values in journal.entries():
         closing = adapter.validate_python(facts["closing"])
-        _accept(trajectory, Day(values, tuple(facts["notes"]), facts["gave_up"], closing), strict)
+        _accept(trajectory, SimulatedDay(values, tuple(facts["notes"]), facts["gave_up"], closing), strict)
     return closing
 
 
-def _accept(trajectory: Trajectory, day: Day, strict: bool) -> None:
+def _accept(trajectory: Trajectory, day: SimulatedDay, strict: bool) -> None:
     study = trajectory.study
     names = {"plant": list(study.scenario.plants), "reservoir": list(study.scenario.reservoirs)}
     causes = [
