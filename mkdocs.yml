@@ -18,9 +18,11 @@ theme:
 
 nav:
   - pshp: README.md
+  - getting-started.md
   - Tutorials:
       - tutorials/brochure.md
       - tutorials/which-strategy.md
+      - tutorials/dry-season.md
       - tutorials/plant-worth.md
   - How-to:
       - how-to/scenario.md
@@ -39,6 +41,7 @@ nav:
       - reference/results.md
       - reference/reports.md
       - reference/limits.md
+      - reference/glossary.md
   - Background:
       - background/model.md
       - background/head-iteration.md
@@ -46,7 +49,9 @@ nav:
       - background/validation.md
       - background/european-plants.md
       - background/speed.md
+      - background/other-tools.md
   - Project:
+      - CHANGELOG.md
       - CONTRIBUTING.md
       - background/architecture.md
 

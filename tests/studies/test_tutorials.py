@@ -1,23 +1,24 @@
-"""Every command and example in the two tutorials, over fewer days."""
+"""Every command and example in the pages on comparisons and sweeps, over fewer days."""
 
 import json
 import re
 import shlex
 from pathlib import Path
 
+import nbformat
 import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from nbclient import NotebookClient
 from typer.testing import CliRunner
 
 from simulator.cli.main import app
 from tests.support import TINY
 
-PAGES = "".join(
-    (Path(__file__).parents[2] / "docs" / name).read_text(encoding="utf-8")
-    for name in ("tutorials/which-strategy.md", "reference/strategies.md", "how-to/inflow.md")
-)
+DOCS = Path(__file__).parents[2] / "docs"
+NAMES = ("tutorials/which-strategy", "tutorials/dry-season", "reference/strategies", "how-to/inflow")
+PAGES = "".join((DOCS / f"{name}.md").read_text(encoding="utf-8") for name in NAMES)
 QUICK = ["--days", "1", "--workers", "1", "--set", "solver.gap=0.02"]
 
 
@@ -52,12 +53,25 @@ def test_each_command_saves_a_complete_result_whose_variables_are_described(comm
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
-def test_the_python_examples():
+def test_the_python_example_of_a_terminal_rule():
     names = {}
     for code in blocks("python"):
         exec(code, names)
     assert names["run"]["terminal_target"].sel(reservoir="upper").values.tolist() == [1, 1]
-    assert names["result"]["adjusted_profit"].diff("inflow.scale").item() > 0
+
+
+@pytest.mark.slow
+def test_the_notebook_prices_two_dry_days_and_draws_both_cases():
+    notebook = nbformat.read(DOCS / "tutorials/dry-season.ipynb", as_version=4)
+    (parameters,) = (cell for cell in notebook.cells if "parameters" in cell.metadata.get("tags", []))
+    parameters.source = 'period = {"time.start": "2022-01-01", "time.days": 2}'
+    NotebookClient(notebook, timeout=600).execute()
+
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    printed = "".join(output.get("text", "") for output in outputs)
+    assert re.search(r"The dry summer costs [1-9][\d,]* USD", printed)
+    chart = outputs[-1]["data"]["application/vnd.plotly.v1+json"]
+    assert [line["name"] for line in chart["data"]] == ["0.3", "1.0"]
 
 
 def test_json_names_each_strategy():
