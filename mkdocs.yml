@@ -16,8 +16,11 @@ theme:
     - navigation.footer
     - navigation.sections
 
+extra_css:
+  - site.css
+
 nav:
-  - pshp: README.md
+  - Overview: README.md
   - getting-started.md
   - Tutorials:
       - tutorials/brochure.md
