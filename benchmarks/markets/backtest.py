@@ -1,4 +1,4 @@
-"""The German fleet in 2024 and Goldisthal in 2022 against their meters. It prints docs/how-to/backtest.md's tables.
+"""The German fleet in 2024 and Goldisthal in 2022 against their meters, for docs/how-to/backtest.md.
 
 No figure here is fitted to a metered year; the page gives each one's source.
 """

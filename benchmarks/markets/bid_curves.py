@@ -1,4 +1,4 @@
-"""Curves against quantities, out of sample, for 8 and for 60 hours of storage: `bid_curves [DAYS]`."""
+"""Curves against quantities, out of sample in 2024, for 8 and 60 hours of storage: `bid_curves [DAYS]`."""
 
 import sys
 
@@ -10,7 +10,7 @@ LAKES = {
     "lower": {"min_hm3": 3.0, "max_hm3": 19.0, "initial_hm3": 11.0, "level_table.volume_hm3": [0, 6, 12, 19]},
 }
 """The plant's own, which hold about 8 hours."""
-COMMON = {"time.start": "2024-04-01", "market.imbalance_spread": 0.25}
+YEAR = 2024
 
 
 def storage_of(hours: float) -> dict:
@@ -30,13 +30,14 @@ def main(days: int) -> None:
         "Curves, M€",
         "Loss won back",
         "Imbalance, M€",
-        "CPU against quantities",
+        "CPU against a plain day",
     )
     german.print_row("Storage", *header)
+    market = {"market.price": german.day_ahead_price(YEAR), "market.imbalance_spread": 0.25}
     for hours in (60, 8):
-        settings = COMMON | storage_of(hours) | {"time.days": days}
-        perfect, _ = german.timed_run(PLANT, settings)
-        quantities, plain_seconds = german.timed_run(PLANT, settings | german.REGRESSION)
+        settings = german.year_of(YEAR) | market | storage_of(hours) | {"time.days": days}
+        perfect, plain_seconds = german.timed_run(PLANT, settings)
+        quantities, _ = german.timed_run(PLANT, settings | german.REGRESSION)
         curves, seconds = german.timed_run(PLANT, settings | german.REGRESSION | {"strategy.bids": "curve"})
         best, plain, curved = (float(run["profit"].sum()) / 1e6 for run in (perfect, quantities, curves))
         imbalance = float(curves["profit_item"].sel(item="imbalance").sum()) / 1e6
@@ -50,4 +51,4 @@ def main(days: int) -> None:
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if len(sys.argv) > 1 else 270)
+    main(int(sys.argv[1]) if len(sys.argv) > 1 else 366)
