@@ -19,45 +19,48 @@ M3S_PER_MM_DAY_KM2 = 1000 / 86_400
 
 
 def sampled_inflow_m3s(sampler: Sampler, key: Key, series: Series | None) -> np.ndarray:
-    """Noted again, so that its span includes what `[inflow]` changes."""
+    """An inflow whose statistics include what `[inflow]` changes."""
     values = inflow_m3s(sampler, key, series)
-    return values if series is None else sampler.noted(key, values)
+    if series is not None:
+        sampler.note_statistics(key, values)
+    return values
 
 
 def actual_conditions(sampler: Sampler, system: System) -> Conditions:
     scenario = sampler.scenario
     market, reservoirs = scenario.market, scenario.reservoirs
 
-    def price(name: str) -> np.ndarray:
-        return sampler.values(("market", name), getattr(market, name))
+    def price(key: str) -> np.ndarray:
+        return sampler.values(("market", key), getattr(market, key))
 
-    def reserve_price(name: str) -> np.ndarray:
-        return sampler.values(("market", "reserves", name), getattr(market.reserves, name, None))
+    def reserve_price(key: str) -> np.ndarray:
+        return sampler.values(("market", "reserves", key), getattr(market.reserves, key, None))
 
     def by_reservoir(key: str, default: float = 0.0) -> np.ndarray:
         columns = [
-            sampler.values(("reservoirs", n, key), getattr(r, key), default) for n, r in reservoirs.items()
+            sampler.values(("reservoirs", name, key), getattr(reservoir, key), default)
+            for name, reservoir in reservoirs.items()
         ]
         return np.column_stack(columns)
 
-    demands_mw = [sampler.values(("plants", name, "demand"), p.demand) for name, p in scenario.plants.items()]
-    inflows = [
-        sampled_inflow_m3s(sampler, ("reservoirs", name, "inflow"), r.inflow)
-        for name, r in reservoirs.items()
+    demand_mw = _by_plant(sampler, "demand")
+    inflows_m3s = [
+        sampled_inflow_m3s(sampler, ("reservoirs", name, "inflow"), reservoir.inflow)
+        for name, reservoir in reservoirs.items()
     ]
     surfaces_km2 = np.array([reservoir.surface_km2 or 0.0 for reservoir in reservoirs.values()])
+    min_hm3 = [reservoir.min_hm3 for reservoir in system.reservoirs]
+    max_hm3 = [reservoir.max_hm3 for reservoir in system.reservoirs]
     return Conditions(
         step_hours=sampler.calendar.step_hours,
         price=price("price"),
-        demand_mw=np.column_stack(demands_mw),
-        inflow_m3s=np.column_stack(inflows),
+        demand_mw=demand_mw,
+        inflow_m3s=np.column_stack(inflows_m3s),
         outflow_m3s=by_reservoir("outflow"),
         evaporation_m3s=by_reservoir("evaporation_mm_day") * surfaces_km2 * M3S_PER_MM_DAY_KM2,
         required_m3s=by_reservoir("required_flow"),
-        floor_hm3=np.maximum(by_reservoir("seasonal_min_hm3"), [r.min_hm3 for r in system.reservoirs]),
-        ceiling_hm3=np.minimum(
-            by_reservoir("seasonal_max_hm3", np.inf), [r.max_hm3 for r in system.reservoirs]
-        ),
+        floor_hm3=np.maximum(by_reservoir("seasonal_min_hm3"), min_hm3),
+        ceiling_hm3=np.minimum(by_reservoir("seasonal_max_hm3", default=np.inf), max_hm3),
         available=out_of_maintenance(scenario, system, sampler.calendar),
         pumping_fee=price("pumping_fee"),
         reserve_up_price=reserve_price("up_price"),
@@ -74,11 +77,18 @@ def actual_conditions(sampler: Sampler, system: System) -> Conditions:
     )
 
 
+def _by_plant(sampler: Sampler, key: str, default: float = 0.0) -> np.ndarray:
+    columns = [
+        sampler.values(("plants", name, key), getattr(plant, key), default)
+        for name, plant in sampler.scenario.plants.items()
+    ]
+    return np.column_stack(columns)
+
+
 def _grid_limit_mw(sampler: Sampler, key: str) -> np.ndarray | None:
-    limits = {name: getattr(plant, key) for name, plant in sampler.scenario.plants.items()}
-    if not any(limits.values()):
+    if not any(getattr(plant, key) for plant in sampler.scenario.plants.values()):
         return None
-    return np.column_stack([sampler.values(("plants", name, key), limits[name], np.inf) for name in limits])
+    return _by_plant(sampler, key, default=np.inf)
 
 
 def _intraday_price(sampler: Sampler) -> np.ndarray | None:
@@ -111,13 +121,14 @@ def _check_whole_steps(sampler: Sampler, key: Key, minutes: float) -> None:
 
 
 def out_of_maintenance(scenario: Scenario, system: System, calendar: Calendar) -> np.ndarray:
+    """By step and unit. A unit is out for the whole of each step that its maintenance touches."""
     available = np.ones((len(calendar.edges) - 1, len(system.unit_names)), bool)
     for (_, keys), group in zip(unit_groups(scenario), system.groups, strict=True):
         for outage in keys.maintenance:
             start = calendar.step_at(outage.start)
             end = start + outage.hours / calendar.step_hours
-            units = (
-                [group.units[number - 1] for number in outage.units] if outage.units else list(group.units)
-            )
-            available[max(0, math.floor(start)) : max(0, math.ceil(end)), units] = False
+            steps = slice(max(0, math.floor(start)), max(0, math.ceil(end)))
+            numbers = outage.units or range(1, keys.count + 1)
+            units = [group.units[number - 1] for number in numbers]
+            available[steps, units] = False
     return available

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 import tomlkit
-from tomlkit.items import Table
+from tomlkit.items import Table as TomlTable
 
 from simulator import limits
 from simulator.errors import InputError
@@ -69,7 +69,7 @@ def starting_scenario(example: str, brochure: Brochure | None) -> str:
     return heading + text[text.index("\nname =") + 1 :]
 
 
-def _strategy(storage_hours: float) -> Table:
+def _strategy(storage_hours: float) -> TomlTable:
     if storage_hours > DAILY_STORAGE_HOURS:
         terminal = ("water_value", "what is left after each window is worth what it can earn later")
     else:
@@ -77,7 +77,7 @@ def _strategy(storage_hours: float) -> Table:
     return _table(terminal=terminal, lookahead_days=(1, "so that the volume at midnight follows the prices"))
 
 
-def _reservoirs(brochure: Brochure) -> Table:
+def _reservoirs(brochure: Brochure) -> TomlTable:
     mw_per_m3s = _efficiency(brochure) * float(hydraulic_mw(1.0, brochure.head or ASSUMED_HEAD_M))
     usable_hm3 = brochure.mwh / mw_per_m3s * HM3_PER_M3S_HOUR
     reservoirs = tomlkit.table(is_super_table=True)
@@ -95,10 +95,11 @@ def _reservoirs(brochure: Brochure) -> Table:
     return reservoirs
 
 
-def _plants(brochure: Brochure) -> Table:
+def _plants(brochure: Brochure) -> TomlTable:
     assumed_units = min(max(2, math.ceil(brochure.mw / LARGEST_ASSUMED_UNIT_MW)), limits.UNITS_PER_GROUP)
     count = brochure.units or assumed_units
-    unit_mw, head_m = brochure.mw / count, brochure.head or ASSUMED_HEAD_M
+    unit_mw = brochure.mw / count
+    head_m = brochure.head or ASSUMED_HEAD_M
     least_m, most_m = head_m * (1 - HEAD_SWING), head_m * (1 + HEAD_SWING)
     mean_head = "from --head" if brochure.head else f"ASSUMED: {head_m:g} m"
     round_trip = "--round-trip" if brochure.round_trip else f"an ASSUMED round trip of {ASSUMED_ROUND_TRIP:g}"
@@ -117,11 +118,14 @@ def _plants(brochure: Brochure) -> Table:
         pump_mw=(unit_mw, "ASSUMED: fixed speed, as strong as the turbine"),
         pump_efficiency=(_efficiency(brochure), "ASSUMED: equal to the turbine's"),
     )
-    for name in ("reversible", "units", "my_plant"):
-        holder = tomlkit.table(is_super_table=True)
-        holder[name] = group
-        group = holder
-    return group
+    return _holding("my_plant", _holding("units", _holding("reversible", group)))
+
+
+def _holding(name: str, inner: TomlTable) -> TomlTable:
+    """A table that gets no header of its own."""
+    outer = tomlkit.table(is_super_table=True)
+    outer[name] = inner
+    return outer
 
 
 def _efficiency(brochure: Brochure) -> float:
@@ -129,7 +133,7 @@ def _efficiency(brochure: Brochure) -> float:
     return math.sqrt(brochure.round_trip or ASSUMED_ROUND_TRIP)
 
 
-def _table(**values_and_remarks: tuple[float | str | list[float], str]) -> Table:
+def _table(**values_and_remarks: tuple[float | str | list[float], str]) -> TomlTable:
     table = tomlkit.table()
     for key, (value, remark) in values_and_remarks.items():
         table[key] = [*map(_rounded, value)] if isinstance(value, list) else _rounded(value)

@@ -29,13 +29,13 @@ def find_scenario(name: str | PathLike[str], folder: Path = Path()) -> Path:
         raise InputError(f"{name}: cannot be opened ({error}). Check the path.") from None
     if str(name) in bundled_names():
         return FOLDER / f"{name}.toml"
+    remedy = f"Give a TOML file or a bundled name: {', '.join(bundled_names())}."
+    if path.is_dir():
+        raise InputError(f"{path}: is a folder without a scenario.toml. {remedy}")
     beside = [file.name for file in path.parent.glob("*.toml")]
     close = get_close_matches(path.name, [*beside, *bundled_names()], n=1)
-    hint = f" Did you mean {close[0]}?" if close and not path.is_dir() else ""
-    problem = "is a folder without a scenario.toml" if path.is_dir() else "no such file"
-    raise InputError(
-        f"{path}: {problem}.{hint} Give a TOML file or a bundled name: {', '.join(bundled_names())}."
-    )
+    hint = f" Did you mean {close[0]}?" if close else ""
+    raise InputError(f"{path}: no such file.{hint} {remedy}")
 
 
 def bundled_text(name: str) -> str:
@@ -57,6 +57,7 @@ def write_scenario(text: str, folder: Path) -> Path:
             f"{error.filename} exists already. Choose another folder, or move it away."
         ) from None
     except OSError as error:
+        # An empty file, as a full disk leaves, would stand in the way of the next try.
         with suppress(OSError):
             if not target.stat().st_size:
                 target.unlink()

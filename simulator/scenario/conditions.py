@@ -8,7 +8,10 @@ import numpy as np
 from simulator.hydro.basins import Basin
 from simulator.hydro.output_limits import OutputRange
 
-BY_PLANT, BY_RESERVOIR, BY_UNIT = ({"axis": axis} for axis in ("plants", "reservoirs", "units"))
+# A field's second axis, named as in `Basin`.
+BY_PLANT = {"axis": "plants"}
+BY_RESERVOIR = {"axis": "reservoirs"}
+BY_UNIT = {"axis": "units"}
 MW_PER_GW = 1000.0
 
 
@@ -47,11 +50,15 @@ class Conditions:
         return len(self.price)
 
     def __getitem__(self, steps: slice) -> "Conditions":
-        values = {each.name: getattr(self, each.name) for each in fields(self)}
-        cut: dict[str, Any] = {name: v[steps] for name, v in values.items() if isinstance(v, np.ndarray)}
+        cut: dict[str, Any] = {}
+        for each in fields(self):
+            values = getattr(self, each.name)
+            if isinstance(values, np.ndarray):
+                cut[each.name] = values[steps]
         return replace(self, **cut)
 
     def within(self, basin: Basin) -> "Conditions":
+        """Only the columns of a basin's own plants, reservoirs and units."""
         own: dict[str, Any] = {}
         for each in fields(self):
             values = getattr(self, each.name)

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 
 from simulator.hydro.curves import RUNNING_MODES
 from simulator.hydro.storage_figures import StorageFigures, storage_figures
-from simulator.hydro.system import Group, Plant, System
+from simulator.hydro.system import Group, Plant, Reservoir, System
 from simulator.scenario.introspect import series_in
-from simulator.scenario.keys import dotted
+from simulator.scenario.keys import Key, dotted
 from simulator.scenario.records import source_id
 from simulator.scenario.schema.series import Series
 from simulator.scenario.study import Study
@@ -36,22 +36,28 @@ def describe_study(study: Study) -> Iterator[str]:
 def describe_files(study: Study) -> Iterator[str]:
     """The reader's account of each recorded series, in brief. `pshp series` gives all of it."""
     for key, series in series_in(study.scenario):
-        if not series.is_recorded:
-            continue
-        record = study.sources[source_id(series, study.calendar.timezone)].record
-        source, *notes = record.describe().split("\n  ")
-        notes.append(f"unit: {series.unit or record.unit or f'{_default_unit(study, series)}, assumed'}")
-        if series.from_year:
-            notes.append(f"from_year: {series.from_year}")
-        lines = [f"{dotted(key)}: {source}"]
-        for topics in (WHAT_WAS_READ, WHAT_IT_COVERS):
-            lines.append(
-                "; ".join(note for topic in topics for note in notes if note.startswith(f"{topic}:"))
-            )
-        shown = (*WHAT_WAS_READ, *WHAT_IT_COVERS)
-        if others := list(dict.fromkeys(t for note in notes if (t := note.partition(":")[0]) not in shown)):
-            lines.append(f"`pshp series` also shows: {', '.join(others)}")
-        yield "\n  ".join(lines)
+        if series.is_recorded:
+            yield "\n  ".join(_file(study, key, series))
+
+
+def _file(study: Study, key: Key, series: Series) -> Iterator[str]:
+    record = study.sources[source_id(series, study.calendar.timezone)].record
+    source, *notes = record.describe().split("\n  ")
+    unit = series.unit or record.unit or f"{_default_unit(study, series)}, assumed"
+    notes.append(f"unit: {unit}")
+    if series.from_year:
+        notes.append(f"from_year: {series.from_year}")
+    notes_by_topic: dict[str, list[str]] = {}
+    for note in notes:
+        topic, _, _ = note.partition(":")
+        notes_by_topic.setdefault(topic, []).append(note)
+
+    yield f"{dotted(key)}: {source}"
+    for topics in (WHAT_WAS_READ, WHAT_IT_COVERS):
+        yield "; ".join(note for topic in topics for note in notes_by_topic.get(topic, ()))
+    other_topics = [topic for topic in notes_by_topic if topic not in WHAT_WAS_READ + WHAT_IT_COVERS]
+    if other_topics:
+        yield f"`pshp series` also shows: {', '.join(other_topics)}"
 
 
 def _plants(system: System) -> Iterator[str]:
@@ -80,31 +86,42 @@ def _storage(name: str, figures: StorageFigures) -> Iterator[str]:
 
 
 def _rules(plant: Plant) -> str:
-    rules = {
-        f"ramp {plant.ramp_mw_per_hour or 0:g} MW an hour": plant.ramp_mw_per_hour,
-        f"changeover {plant.changeover_hours:g} h": plant.changeover_hours,
-        "hydraulic short circuit": plant.short_circuit,
-    }
-    return ", ".join(words for words, holds in rules.items() if holds)
+    rules = []
+    if plant.ramp_mw_per_hour:
+        rules.append(f"ramp {plant.ramp_mw_per_hour:g} MW an hour")
+    if plant.changeover_hours:
+        rules.append(f"changeover {plant.changeover_hours:g} h")
+    if plant.short_circuit:
+        rules.append("hydraulic short circuit")
+    return ", ".join(rules)
 
 
 def _strategy(study: Study) -> Iterator[str]:
     strategy = study.scenario.strategy
     days = strategy.lookahead_days
-    yield f"terminal rule {strategy.terminal}, {days or 'no'} day{'s' * (days != 1)} of look-ahead"
+    lookahead = "1 day" if days == 1 else f"{days or 'no'} days"
+    yield f"terminal rule {strategy.terminal}, {lookahead} of look-ahead"
 
-    ruled_otherwise = {"rule_curve": [*strategy.rule_curve_hm3], "water_value": [*strategy.water_value]}
-    storages = [study.system.reservoirs[index] for index in study.system.storages]
-    tied = [lake for lake in storages if lake.name not in ruled_otherwise.get(strategy.terminal, ())]
-    if not tied or strategy.computes_water_values or (days and strategy.terminal != "initial"):
-        return
+    lakes = _tied_to_opening_volume(study)
     moment = "the end of every window" if days else "every midnight"
-    for lake in tied:
+    for lake in lakes:
         fill = (lake.initial_hm3 - lake.min_hm3) / (lake.max_hm3 - lake.min_hm3)
         volume = f"{lake.initial_hm3:g} hm³, {fill:.0%} full"
         yield f"initial_hm3 sets the least volume of {lake.name} at {moment}: {volume}"
-    if not days:
+    if lakes and not days:
         yield 'the profit hangs on that opening volume; set lookahead_days = 1 or terminal = "water_value"'
+
+
+def _tied_to_opening_volume(study: Study) -> list[Reservoir]:
+    """The storages whose terminal rule comes down to their `initial_hm3`."""
+    strategy = study.scenario.strategy
+    # With look-ahead, a daily cycle lets the volume at midnight drift.
+    can_drift = strategy.lookahead_days and strategy.terminal != "initial"
+    if can_drift or strategy.computes_water_values:
+        return []
+    with_own_rule = {"rule_curve": [*strategy.rule_curve_hm3], "water_value": [*strategy.water_value]}
+    storages = [study.system.reservoirs[index] for index in study.system.storages]
+    return [lake for lake in storages if lake.name not in with_own_rule.get(strategy.terminal, ())]
 
 
 def _reservoirs(system: System) -> Iterator[str]:
@@ -118,7 +135,8 @@ def _group(system: System, group: Group) -> Iterator[str]:
         yield f"{name}: head {_range(group.head_span_m)} m, continuous"
     else:
         heads = _range([level.head_m for level in group.levels])
-        yield f"{name}: head {heads} m in {len(group.levels)} level{'s' * (len(group.levels) > 1)}"
+        levels = "1 level" if len(group.levels) == 1 else f"{len(group.levels)} levels"
+        yield f"{name}: head {heads} m in {levels}"
     for mode in RUNNING_MODES:
         if curves := group.all_curves(mode):
             power = _range([mw for curve in curves for mw in curve.power_mw])
@@ -136,7 +154,9 @@ def _series(study: Study) -> Iterator[str]:
 
 
 def _default_unit(study: Study, series: Series) -> str:
-    return next(iter(series.UNITS), f"{study.scenario.market.currency}/MWh").replace("3", "³")
+    if not series.UNITS:
+        return f"{study.scenario.market.currency}/MWh"
+    return series.UNITS[0].replace("3", "³")
 
 
 def _figure(value: float, digits: int = 4) -> str:
@@ -145,4 +165,5 @@ def _figure(value: float, digits: int = 4) -> str:
 
 
 def _range(values: Sequence[float]) -> str:
-    return " to ".join(dict.fromkeys(map(_figure, (min(values), max(values)))))
+    least, most = _figure(min(values)), _figure(max(values))
+    return least if least == most else f"{least} to {most}"

@@ -63,7 +63,8 @@ def _recorded_days(study: Study, series: Series) -> int:
         return GENERATED_DAYS
     calendar = study.calendar
     record = study.sources[source_id(series, calendar.timezone)].record
-    first_recorded = pd.Timestamp(record.starts[0], tz="UTC").tz_convert(ZoneInfo(calendar.timezone)).date()
+    first_instant = pd.Timestamp(record.starts[0], tz="UTC")
+    first_recorded = first_instant.tz_convert(ZoneInfo(calendar.timezone)).date()
     moved_years = (series.from_year or calendar.start.year) - calendar.start.year
     first_read = (pd.Timestamp(calendar.start) + pd.DateOffset(years=moved_years)).date()
     # With from_year, the two spans may differ by a leap day.

@@ -68,13 +68,16 @@ def fit(record: Record, timezone: str) -> MonthlyModel:
 def drawn_record(record: Record, calendar: Calendar, draws: Draws) -> Record:
     """Monthly flows over a calendar. All records meet the same shocks, so rivers are wet or dry together."""
     model = fit(record, calendar.timezone)
-    first, last = (pd.Period(calendar.local[step].date(), "M") for step in (0, -1))
+    first = pd.Period(calendar.local[0].date(), "M")
+    last = pd.Period(calendar.local[-1].date(), "M")
     lags = model.coefficients.shape[1]
-    scores, flows = [0.0] * lags, []
+    scores = [0.0] * lags
+    flows = []
     for period in pd.period_range(first - BURN_IN_MONTHS, last):
         month = period.month - 1
+        expected_score = model.coefficients[month] @ scores[-lags:]
         shock = draws.stream("inflow model", period.start_time.date()).standard_normal()
-        scores.append(model.coefficients[month] @ scores[-lags:] + model.shock_deviations[month] * shock)
+        scores.append(expected_score + model.shock_deviations[month] * shock)
         flows.append(model.flow(month, scores[-1]))
     edges = _month_edges_s(first, last, calendar.timezone).astype("datetime64[s]")
     return replace(record, starts=edges[:-1], ends=edges[1:], values=np.array(flows[BURN_IN_MONTHS:]))

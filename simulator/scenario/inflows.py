@@ -32,8 +32,8 @@ def inflow_m3s(sampler: Sampler, key: Key, series: Series | None) -> np.ndarray:
     except InputError as error:
         sampler.problems.append((key, str(error)))
         return sampler.values(key, None)
-    factors = np.array([getattr(changes.season_scale, season.lower()) for season in SEASONS])
-    values = values * changes.scale * factors[season_of_steps(sampler.calendar)]
+    season_factors = np.array([getattr(changes.season_scale, season.lower()) for season in SEASONS])
+    values = values * changes.scale * season_factors[season_of_steps(sampler.calendar)]
     if (values > limits.FLOW_M3S).any():
         sampler.problems.append((key, f"is scaled past {limits.FLOW_M3S:g} m³/s. Lower inflow.scale."))
     return values

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from pydantic import BaseModel, ValidationError
 
-from simulator.scenario.keys import Key
+from simulator.scenario.keys import Key, is_within
 from simulator.scenario.schema.plants import UnitGroup
 from simulator.scenario.schema.root import Scenario
 from simulator.scenario.schema.series import Series
@@ -27,16 +27,24 @@ def inner_model(annotation: Any) -> tuple[type[BaseModel] | None, bool]:
 
 
 def model_at(key: Key) -> type[BaseModel] | None:
+    """The model of the table at a key. None for a value, an unknown key, a list or a table of names."""
     model: type[BaseModel] | None = Scenario
     is_many = False
     for part in key:
         if is_many:
+            # This part is a name or a position, which picks one of the many.
             is_many = False
         elif model is None or part not in model.model_fields:
             return None
         else:
             model, is_many = inner_model(model.model_fields[str(part)].annotation)
     return None if is_many else model
+
+
+def keys_at(key: Key) -> list[str]:
+    """The keys that the table at a key takes."""
+    model = model_at(key)
+    return list(model.model_fields) if model else []
 
 
 def tables_in(table: Any, key: Key = ()) -> Iterator[tuple[Key, BaseModel]]:
@@ -61,15 +69,16 @@ def unit_groups(scenario: Scenario) -> Iterator[tuple[Key, UnitGroup]]:
 
 def valid_tables(written: Any, wrong: Sequence[Key], key: Key = ()) -> Iterator[tuple[Key, BaseModel]]:
     """The tables of a faulty scenario that hold none of the `wrong` keys, so that checking can go on."""
-    within = [at for at in wrong if at[: len(key)] == key]
+    wrong_within = [at for at in wrong if is_within(at, key)]
     model = model_at(key)
     # A named strategy is whole only with the keys that it inherits.
-    if model and not within and key[:-1] != ("strategies",):
+    is_named_strategy = key[:-1] == ("strategies",)
+    if model and not wrong_within and not is_named_strategy:
         with suppress(ValidationError):
             yield from tables_in(model.model_validate(written), key)
     elif isinstance(written, dict):
         for name, item in written.items():
-            yield from valid_tables(item, within, (*key, name))
+            yield from valid_tables(item, wrong_within, (*key, name))
 
 
 def plain(value: Any) -> Any:

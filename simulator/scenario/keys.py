@@ -1,11 +1,9 @@
-"""Dotted keys, and which file each was written in."""
+"""Dotted keys such as reservoirs.upper.inflow, and the settings that `--set` writes with them."""
 
 import json
 import re
 import tomllib
 from collections.abc import Iterable
-from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any
 
 from simulator import limits
@@ -13,26 +11,32 @@ from simulator.errors import InputError
 
 Key = tuple[str | int, ...]
 Problem = tuple[Key, str]
-PROBLEMS_SHOWN = 50
-SET = "--set"
-"""The source of a setting."""
+"""A key, and what is wrong with it."""
+
+_PART = r'"(?:[^"\\]|\\.)*"|[^."]+'
+_DOTTED_KEY = rf"(?:{_PART})(?:\.(?:{_PART})){{0,{limits.KEY_DEPTH - 1}}}"
+
+
+def is_within(key: Key, table: Key) -> bool:
+    """Whether a key is that of the table, or of anything in it."""
+    return key[: len(table)] == table
 
 
 def dotted(key: Key) -> str:
     """A key as TOML writes it. List positions count from 0."""
-    parts = (str(part) for part in key)
-    return ".".join(p if re.fullmatch(r"[\w-]+", p) else json.dumps(p, ensure_ascii=False) for p in parts)
+    return ".".join(_quoted_if_needed(str(part)) for part in key)
+
+
+def _quoted_if_needed(part: str) -> str:
+    return part if re.fullmatch(r"[\w-]+", part) else json.dumps(part, ensure_ascii=False)
 
 
 def parse_key(text: str) -> Key:
     """Split a dotted key. A part that holds a dot is quoted, as in TOML."""
-    part = r'"(?:[^"\\]|\\.)*"|[^."]+'
-    pattern = rf"(?:{part})(?:\.(?:{part})){{0,{limits.KEY_DEPTH - 1}}}"
-    if not isinstance(text, str) or not re.fullmatch(pattern, text.strip()):
+    if not isinstance(text, str) or not re.fullmatch(_DOTTED_KEY, text.strip()):
         raise InputError(f'"{text}" is not a key. Write it as in reservoirs.upper.initial_hm3.')
-    return tuple(
-        str(parse_value(p)) if p.startswith('"') else p.strip() for p in re.findall(part, text.strip())
-    )
+    parts = re.findall(_PART, text.strip())
+    return tuple(str(parse_value(part)) if part.startswith('"') else part.strip() for part in parts)
 
 
 def parse_value(text: str) -> Any:
@@ -40,6 +44,7 @@ def parse_value(text: str) -> Any:
     text = text.strip()
     if text == "none":
         return None
+    # People type 1. and .5, which TOML does not take for numbers.
     if re.fullmatch(r"[-+]?(\d+\.|\.\d+)", text):
         return float(text)
     try:
@@ -61,38 +66,3 @@ def parse_settings(assignments: Iterable[str]) -> dict[str, Any]:
         settings.pop(key, None)
         settings[key] = parse_value(text)
     return settings
-
-
-@dataclass(frozen=True)
-class Origins:
-    main: str = "scenario"
-    by_key: dict[Key, str] = field(default_factory=dict)
-    written: dict[str, Any] = field(default_factory=dict)
-    """The merged tables before defaults were filled in, on which further settings build."""
-    warnings: tuple[str, ...] = ()
-    resolved: str = ""
-    """The scenario's JSON when it was validated, which shows whether it has been changed since."""
-
-    @cached_property
-    def _around_settings(self) -> set[Key]:
-        return {key[:n] for key, source in self.by_key.items() if source == SET for n in range(1, len(key))}
-
-    def of(self, key: Key) -> str:
-        """The source of a key, or of the nearest table around it. A series belongs to who named its file."""
-        key = tuple(map(str, key))
-        nearest = ((*key, "file"), *(key[:n] for n in range(len(key), 0, -1)))
-        source = next((self.by_key[at] for at in nearest if at in self.by_key), self.main)
-        return f"{source} with {SET}" if source != SET and key in self._around_settings else source
-
-    def locate(self, key: Key, message: str) -> str:
-        return f"{self.of(key)}: {dotted(key)}: {message}" if key else f"{self.main}: {message}"
-
-    def refuse(self, problems: Iterable[Problem]) -> None:
-        """Raise one error that lists every problem, if there is any."""
-        lines = list(dict.fromkeys(self.locate(*problem) for problem in problems))
-        if len(lines) > PROBLEMS_SHOWN:
-            raise InputError("\n  ".join([f"The first {PROBLEMS_SHOWN} problems:", *lines[:PROBLEMS_SHOWN]]))
-        if len(lines) > 1:
-            raise InputError("\n  ".join([f"{len(lines)} problems:", *lines]))
-        if lines:
-            raise InputError(lines[0])

@@ -11,11 +11,11 @@ from pydantic import ValidationError
 from simulator.errors import InputError
 from simulator.scenario.bundled import find_scenario
 from simulator.scenario.introspect import plain, tables_in, valid_tables
-from simulator.scenario.keys import Origins
 from simulator.scenario.loading.cross_checks import cross_problems
 from simulator.scenario.loading.links import link_problems
 from simulator.scenario.loading.merge import ScenarioMerger
 from simulator.scenario.loading.schema_errors import PROBLEMS_EXPLAINED, schema_problems
+from simulator.scenario.origins import Origins
 from simulator.scenario.records import file_problems
 from simulator.scenario.schema.root import FORMAT_VERSION, Scenario
 
@@ -59,6 +59,7 @@ def from_tables(tables: Mapping[str, Any], source: str = "scenario") -> Scenario
 
 
 def _validated(origins: Origins, with_data: bool = False) -> Scenario:
+    """Each check runs as far as the others' findings allow, so that one error lists every problem."""
     written = origins.written
     version = written.get("format_version", FORMAT_VERSION)
     if isinstance(version, int) and version > FORMAT_VERSION:

@@ -38,8 +38,10 @@ Sources = dict[str, Source]
 
 
 def source_id(series: Series, timezone: str) -> str:
+    """A digest of the keys that decide what is read. Those that act on the record later are left out."""
     reading_keys = {"file", "times", "values", *FileOptions.model_fields} - RESAMPLING_KEYS
-    return hashlib.sha256(f"{series.model_dump_json(include=reading_keys)} {timezone}".encode()).hexdigest()
+    description = f"{series.model_dump_json(include=reading_keys)} {timezone}"
+    return hashlib.sha256(description.encode()).hexdigest()
 
 
 def read_sources(scenario: Scenario, known: Sources | None = None) -> Sources:
@@ -53,6 +55,7 @@ def readable_sources(
     all_series: Iterable[tuple[Key, Series]], timezone: str, known: Sources | None = None
 ) -> tuple[Sources, list[Problem]]:
     """Those that can be read, and what is wrong with the others."""
+    known = known or {}
     sources: Sources = {}
     problems: list[Problem] = []
     for key, series in all_series:
@@ -60,7 +63,7 @@ def readable_sources(
             continue
         name = source_id(series, timezone)
         try:
-            sources[name] = sources.get(name) or (known or {}).get(name) or _read(series, timezone)
+            sources[name] = sources.get(name) or known.get(name) or _read(series, timezone)
         except InputError as error:
             problems.append((key, str(error)))
     return sources, problems
@@ -78,17 +81,21 @@ def file_problems(tables: Mapping[Key, BaseModel], inflows_are_moved: bool) -> I
     yield from unread
     for key, series in recorded:
         source = sources.get(source_id(series, time.timezone))
-        # Other keys, which may be the faulty ones, decide whether and for which dates these are used.
-        is_uncertain = (
-            key[-1] == "series" or "rule_curve_hm3" in key or (key[-1] == "inflow" and inflows_are_moved)
-        )
-        may_have_gaps = "metered" in key
-        if source and not is_uncertain and not may_have_gaps:
-            try:
-                calendar = market_calendar(time.start, time.days, time.timezone, time.step_minutes)
-                on_grid(source.record, series, calendar.edges, calendar.study, time.timezone)
-            except InputError as error:
-                yield key, str(error)
+        if source is None or not _must_cover_study(key, inflows_are_moved):
+            continue
+        try:
+            calendar = market_calendar(time.start, time.days, time.timezone, time.step_minutes)
+            on_grid(source.record, series, calendar.edges, calendar.study, time.timezone)
+        except InputError as error:
+            yield key, str(error)
+
+
+def _must_cover_study(key: Key, inflows_are_moved: bool) -> bool:
+    """False too where other keys, which may be the faulty ones, decide whether and when a series is read."""
+    may_be_unused = key[-1] == "series" or "rule_curve_hm3" in key
+    may_be_moved = key[-1] == "inflow" and inflows_are_moved
+    may_have_gaps = "metered" in key
+    return not (may_be_unused or may_be_moved or may_have_gaps)
 
 
 def _read(series: Series, timezone: str) -> Source:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,8 +20,13 @@ from simulator.series.resample import is_fill_note, on_grid
 
 UNREAD = "its file could not be read"
 
-Span = tuple[float, float, float]
-"""The least, mean and greatest value within the study."""
+
+class Statistics(NamedTuple):
+    """Of a series, within the study."""
+
+    least: float
+    mean: float
+    most: float
 
 
 @dataclass
@@ -33,7 +39,7 @@ class Sampler:
     sources: Sources
     problems: list[Problem] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    statistics: dict[Key, Span] = field(default_factory=dict)
+    statistics: dict[Key, Statistics] = field(default_factory=dict)
     filled: dict[Key, Series] = field(default_factory=dict)
     """The series in which a gap has been filled."""
     stand_ins: Mapping[Key, Record] = field(default_factory=dict)
@@ -46,16 +52,17 @@ class Sampler:
             return constant
         try:
             values = self._base(key, series) * series.scale
-            values = self._within_range(series, self._shaped(key, series, values))
+            values = self._shaped(key, series, values)
+            values = self._within_range(series, values)
         except InputError as error:
             self.problems.append((key, str(error)))
             return constant
-        return self.noted(key, values)
-
-    def noted(self, key: Key, values: np.ndarray) -> np.ndarray:
-        within = values[self.calendar.study]
-        self.statistics[key] = within.min(), within.mean(), within.max()
+        self.note_statistics(key, values)
         return values
+
+    def note_statistics(self, key: Key, values: np.ndarray) -> None:
+        within = values[self.calendar.study]
+        self.statistics[key] = Statistics(within.min(), within.mean(), within.max())
 
     def record(self, key: Key, series: Series) -> Record:
         """In the quantity's default unit, before `scale`."""
@@ -94,30 +101,34 @@ class Sampler:
         return values
 
     def _shaped(self, key: Key, series: Series, values: np.ndarray) -> np.ndarray:
+        """With the weekly and seasonal factors and the noise, and cut to `minimum` and `maximum`."""
         if series.weekly:
             values = values * generate.by_weekday(series.weekly, self.calendar)
         if series.seasonal:
             values = values * generate.by_month(series.seasonal, self.calendar, interpolate=True)
         if series.noise:
-            normal = generate.noise(self.calendar, self.draws, dotted(key), series.noise_hours)
-            is_price = isinstance(series, PriceSeries)
-            values = values * (
-                1 + series.noise * normal if is_price else lognormal_factor(normal, series.noise)
-            )
-        least, most = series.minimum, series.maximum
-        return np.clip(values, -np.inf if least is None else least, np.inf if most is None else most)
+            values = values * self._noise_factor(key, series)
+        least = -np.inf if series.minimum is None else series.minimum
+        most = np.inf if series.maximum is None else series.maximum
+        return np.clip(values, least, most)
+
+    def _noise_factor(self, key: Key, series: Series) -> np.ndarray:
+        normal = generate.noise(self.calendar, self.draws, dotted(key), series.noise_hours)
+        # Noise may turn a price negative, but not a flow or a demand.
+        if isinstance(series, PriceSeries):
+            return 1 + series.noise * normal
+        return lognormal_factor(normal, series.noise)
 
     def _within_range(self, series: Series, values: np.ndarray) -> np.ndarray:
-        wrong = (values < series.LEAST) | (values > series.MOST)
+        """An impossible value is an error within the study, and a gap outside it."""
+        is_impossible = (values < series.LEAST) | (values > series.MOST)
         study = self.calendar.study
-        if not wrong[study].any():
-            return np.where(wrong, np.nan, values)
-        step = study.start + int(wrong[study].argmax())
-        remedy = (
-            "set minimum = 0 to treat it as zero"
-            if values[step] < 0 <= series.LEAST
-            else "check unit and scale"
-        )
+        if not is_impossible[study].any():
+            return np.where(is_impossible, np.nan, values)
+        step = study.start + int(is_impossible[study].argmax())
+        remedy = "check unit and scale"
+        if values[step] < 0 <= series.LEAST:
+            remedy = "set minimum = 0 to treat it as zero"
         raise InputError(
             f"is {values[step]:g} on {self.calendar.local[step]:%Y-%m-%d %H:%M}, outside "
             f"{series.LEAST:g} to {series.MOST:g}. Mend the value, or {remedy}."

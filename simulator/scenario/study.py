@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Callable
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields
 from functools import wraps
 from typing import Any, TypeVar
 
@@ -11,7 +11,7 @@ import numpy as np
 from simulator.errors import InputError
 from simulator.hydro.state import State
 from simulator.hydro.system import System
-from simulator.scenario.actuals import actual_conditions, sampled_inflow_m3s
+from simulator.scenario.actuals import actual_conditions
 from simulator.scenario.conditions import Conditions
 from simulator.scenario.diagnostics.plant_warnings import plant_warnings
 from simulator.scenario.diagnostics.strategy_warnings import strategy_warnings
@@ -19,12 +19,16 @@ from simulator.scenario.introspect import series_in
 from simulator.scenario.keys import Key
 from simulator.scenario.load import revalidated
 from simulator.scenario.metered import metered_power_mw
+from simulator.scenario.own_forecasts import OwnForecasts, as_far_as_seen, check_regressors, sampled_forecasts
 from simulator.scenario.records import Sources, readable_sources
-from simulator.scenario.sampler import Sampler, Span
-from simulator.scenario.schema.forecast import Forecast
+from simulator.scenario.sampler import Sampler, Statistics
 from simulator.scenario.schema.root import Scenario
-from simulator.scenario.schema.strategy import Strategy
 from simulator.scenario.system import build_system, initial_state
+from simulator.scenario.volume_rules import (
+    check_other_rule_curves,
+    check_seasonal_limits,
+    sampled_rule_curves_hm3,
+)
 from simulator.series.calendar import Calendar, market_calendar
 from simulator.series.randomness import Draws
 
@@ -37,15 +41,14 @@ class Study:
     draws: Draws
     opening: State
     actual: Conditions
-    own_forecasts: dict[tuple[str, str], np.ndarray]
-    """The user's forecast series, by quantity and the name of its plant or reservoir."""
+    own_forecasts: OwnForecasts
     rule_curves_hm3: dict[str, np.ndarray]
     metered_mw: dict[str, np.ndarray]
     """The real plants' "generation" and "pumping", where the scenario gives them."""
     covered_days: int
     """How many whole days from the start every series covers; look-ahead stops there."""
     sources: Sources
-    statistics: dict[Key, Span]
+    statistics: dict[Key, Statistics]
     warnings: tuple[str, ...]
     derived: dict[Callable, Any] = field(default_factory=dict, init=False, repr=False)
     """What `once_per_study` has worked out. A changed copy of the study starts without it."""
@@ -86,20 +89,24 @@ def prepare(scenario: Scenario, member: int = 0, sources: Sources | None = None)
     system = build_system(scenario)
     calendar = _calendar(scenario)
     sources, unread = readable_sources(series_in(scenario), calendar.timezone, sources)
+
     sampler = Sampler(scenario, calendar, Draws(scenario.seed, member), sources)
     actual = actual_conditions(sampler, system)
-    own_forecasts = _own_forecasts(sampler)
+    own_forecasts = sampled_forecasts(sampler)
     metered_mw = metered_power_mw(sampler)
-    _check_regressors(sampler)
-    rule_curves_hm3 = _rule_curves_hm3(sampler, ("strategy",), scenario.strategy)
-    _check_seasonal_limits(sampler, system, actual)
-    for name, strategy in scenario.strategies.items():
-        # Checked now, so that a comparison does not stop half way. Their fills are not this run's.
-        if strategy.rule_curve_hm3 != scenario.strategy.rule_curve_hm3 or not rule_curves_hm3:
-            _rule_curves_hm3(replace(sampler, warnings=[]), ("strategies", name), strategy)
+    check_regressors(sampler)
+    rule_curves_hm3 = sampled_rule_curves_hm3(sampler)
+    check_seasonal_limits(sampler, system, actual)
+    check_other_rule_curves(sampler, rule_curves_hm3)
     scenario.origins.refuse(sampler.all_problems(unread))
-    never_foreseen = ("imbalance_price", "intraday_price")
-    planned_on = [getattr(actual, each.name) for each in fields(actual) if each.name not in never_foreseen]
+
+    planned_on = [*_foreseen(actual), *as_far_as_seen(sampler, own_forecasts), *rule_curves_hm3.values()]
+    warnings = (
+        *scenario.origins.warnings,
+        *plant_warnings(system, actual[calendar.study]),
+        *strategy_warnings(scenario, sampler.filled),
+        *sampler.warnings,
+    )
     return Study(
         scenario=scenario,
         system=system,
@@ -110,17 +117,10 @@ def prepare(scenario: Scenario, member: int = 0, sources: Sources | None = None)
         own_forecasts=own_forecasts,
         rule_curves_hm3=rule_curves_hm3,
         metered_mw=metered_mw,
-        covered_days=_covered_days(
-            sampler, [*planned_on, *_as_far_as_seen(sampler, own_forecasts), *rule_curves_hm3.values()]
-        ),
-        sources=sampler.sources,
+        covered_days=_covered_days(calendar, scenario.strategy.lookahead_days, planned_on),
+        sources=sources,
         statistics=sampler.statistics,
-        warnings=(
-            *scenario.origins.warnings,
-            *plant_warnings(system, actual[calendar.study]),
-            *strategy_warnings(scenario, sampler.filled),
-            *sampler.warnings,
-        ),
+        warnings=warnings,
     )
 
 
@@ -134,72 +134,18 @@ def _calendar(scenario: Scenario) -> Calendar:
         raise InputError(scenario.origins.locate(("time",), str(error))) from None
 
 
-def _own_forecasts(sampler: Sampler) -> dict[tuple[str, str], np.ndarray]:
-    scenario = sampler.scenario
-    own = {}
-    if scenario.market.forecast.method == "series":
-        own["price", ""] = sampler.values(("market", "forecast", "series"), scenario.market.forecast.series)
-    for name, plant in scenario.plants.items():
-        if plant.demand_forecast.method == "series":
-            key: Key = ("plants", name, "demand_forecast", "series")
-            own["demand", name] = sampler.values(key, plant.demand_forecast.series)
-    for name, reservoir in scenario.reservoirs.items():
-        if reservoir.inflow_forecast.method == "series":
-            key = ("reservoirs", name, "inflow_forecast", "series")
-            own["inflow", name] = sampled_inflow_m3s(sampler, key, reservoir.inflow_forecast.series)
-    return own
+def _foreseen(actual: Conditions) -> list[np.ndarray]:
+    """The series that a plan's look-ahead reads."""
+    never_foreseen = ("imbalance_price", "intraday_price")
+    values = [getattr(actual, each.name) for each in fields(actual) if each.name not in never_foreseen]
+    return [each for each in values if isinstance(each, np.ndarray)]
 
 
-def _check_regressors(sampler: Sampler) -> None:
-    """They must cover the study. The forecaster reads them again, with their history."""
-    forecast = sampler.scenario.market.forecast
-    for name, series in forecast.regressors.items() if forecast.method == "regression" else ():
-        sampler.values(("market", "forecast", "regressors", name), series)
-
-
-def _as_far_as_seen(sampler: Sampler, own_forecasts: dict[tuple[str, str], np.ndarray]) -> list[np.ndarray]:
-    """Each forecast series up to the last day that a plan may see of it."""
-    scenario, calendar = sampler.scenario, sampler.calendar
-    methods: dict[tuple[str, str], Forecast] = {("price", ""): scenario.market.forecast}
-    methods |= {("demand", name): plant.demand_forecast for name, plant in scenario.plants.items()}
-    methods |= {("inflow", name): lake.inflow_forecast for name, lake in scenario.reservoirs.items()}
-    seen = []
-    for subject, values in own_forecasts.items():
-        days_after = min(methods[subject].known_days - 1, scenario.strategy.lookahead_days)
-        seen.append(values[: calendar.steps(0, calendar.days + days_after).stop])
-    return seen
-
-
-def _rule_curves_hm3(sampler: Sampler, key: Key, strategy: Strategy) -> dict[str, np.ndarray]:
-    curves_hm3 = {}
-    for name, series in strategy.rule_curve_hm3.items() if strategy.terminal == "rule_curve" else ():
-        curve_key, max_hm3 = (*key, "rule_curve_hm3", name), sampler.scenario.reservoirs[name].max_hm3
-        curves_hm3[name] = sampler.values(curve_key, series)
-        _refuse(
-            sampler, curve_key, curves_hm3[name] > max_hm3, f"it is above max_hm3 = {max_hm3:g}; lower it"
-        )
-    return curves_hm3
-
-
-def _check_seasonal_limits(sampler: Sampler, system: System, actual: Conditions) -> None:
-    message = "the floor is above the ceiling; check the seasonal limits against min_hm3 and max_hm3"
-    for reservoir, crossed in zip(system.reservoirs, (actual.floor_hm3 > actual.ceiling_hm3).T, strict=True):
-        _refuse(sampler, ("reservoirs", reservoir.name), crossed, message)
-
-
-def _refuse(sampler: Sampler, key: Key, wrong: np.ndarray, message: str) -> None:
-    study = sampler.calendar.study
-    if wrong[study].any():
-        day = sampler.calendar.local[study][int(wrong[study].argmax())]
-        sampler.problems.append((key, f"on {day:%Y-%m-%d} {message}"))
-
-
-def _covered_days(sampler: Sampler, arrays: list[object]) -> int:
-    calendar = sampler.calendar
-    last = calendar.days + sampler.scenario.strategy.lookahead_days
-    for day in range(calendar.days, last):
-        if any(
-            isinstance(array, np.ndarray) and np.isnan(array[calendar.steps(day)]).any() for array in arrays
-        ):
+def _covered_days(calendar: Calendar, lookahead_days: int, all_series: list[np.ndarray]) -> int:
+    """The study's own days are known to be covered, so only those after it are searched for a gap."""
+    wanted_days = calendar.days + lookahead_days
+    for day in range(calendar.days, wanted_days):
+        steps = calendar.steps(day)
+        if any(np.isnan(values[steps]).any() for values in all_series):
             return day
-    return last
+    return wanted_days

@@ -9,6 +9,7 @@ from simulator.hydro.curves import Mode
 from simulator.hydro.state import State, UnitState
 from simulator.hydro.system import Group, Penstock, Plant, Reserves, Reservoir, System
 from simulator.scenario.introspect import unit_groups
+from simulator.scenario.schema.plants import InitialState
 from simulator.scenario.schema.root import Scenario
 from simulator.scenario.unit_curves.levels import build_levels
 from simulator.scenario.unit_curves.ranges import with_ranges
@@ -18,41 +19,53 @@ Part = TypeVar("Part", Reservoir, Plant, Group)
 
 def build_system(scenario: Scenario) -> System:
     """This reads no data file, so it also works on the scenario stored in a result."""
+    # Looked up with `get`, a reservoir that is left unnamed has the position None.
     position: dict[str | None, int] = {name: index for index, name in enumerate(scenario.reservoirs)}
-    reservoirs = tuple(
-        _part(
+    plants = tuple(_part(Plant, keys, name=name) for name, keys in scenario.plants.items())
+    system = System(_reservoirs(scenario, position), plants, _groups(scenario, position), _reserves(scenario))
+    return with_ranges(system, [keys for _, keys in unit_groups(scenario)])
+
+
+def _reservoirs(scenario: Scenario, position: dict[str | None, int]) -> tuple[Reservoir, ...]:
+    reservoirs = []
+    for name, keys in scenario.reservoirs.items():
+        gate = keys.release
+        reservoir = _part(
             Reservoir,
             keys,
             name=name,
             spill_to=position.get(keys.spill_to),
-            release_max_m3s=keys.release.max_m3s if keys.release else 0.0,
-            release_to=position.get(keys.release.to or keys.spill_to) if keys.release else None,
+            release_max_m3s=gate.max_m3s if gate else 0.0,
+            release_to=position.get(gate.to or keys.spill_to) if gate else None,
         )
-        for name, keys in scenario.reservoirs.items()
-    )
-    plants = tuple(_part(Plant, keys, name=name) for name, keys in scenario.plants.items())
-    offer = scenario.market.reserves
-    reserves = offer and Reserves(
-        offer.duration_hours,
-        offer.max_up_mw if offer.up_price else 0.0,
-        offer.max_down_mw if offer.down_price else 0.0,
-    )
-    system = System(reservoirs, plants, _groups(scenario, position), reserves or None)
-    return with_ranges(system, [keys for _, keys in unit_groups(scenario)])
+        reservoirs.append(reservoir)
+    return tuple(reservoirs)
+
+
+def _reserves(scenario: Scenario) -> Reserves | None:
+    keys = scenario.market.reserves
+    if keys is None:
+        return None
+    # A direction without a price is not sold.
+    max_up_mw = keys.max_up_mw if keys.up_price else 0.0
+    max_down_mw = keys.max_down_mw if keys.down_price else 0.0
+    return Reserves(keys.duration_hours, max_up_mw, max_down_mw)
 
 
 def _groups(scenario: Scenario, position: dict[str | None, int]) -> tuple[Group, ...]:
     groups: list[Group] = []
     for key, keys in unit_groups(scenario):
-        upper, lower = scenario.reservoirs[keys.upper], scenario.reservoirs.get(keys.lower or "")
+        _, plant_name, _, group_name = map(str, key)
+        upper = scenario.reservoirs[keys.upper]
+        lower = scenario.reservoirs[keys.lower] if keys.lower else None
         levels, edges_hm3, hydraulics = build_levels(keys, upper, lower)
-        shared = scenario.plants[str(key[1])].penstocks
+        shared = scenario.plants[plant_name].penstocks
         first_unit = groups[-1].units.stop if groups else 0
         group = _part(
             Group,
             keys,
-            name=str(key[3]),
-            plant=list(scenario.plants).index(str(key[1])),
+            name=group_name,
+            plant=list(scenario.plants).index(plant_name),
             units=range(first_unit, first_unit + keys.count),
             upper=position[keys.upper],
             lower=position.get(keys.lower),
@@ -75,16 +88,23 @@ def _part(kind: type[Part], keys: BaseModel, **worked_out: Any) -> Part:
 
 
 def initial_state(scenario: Scenario, system: System) -> State:
-    """Under a ramp, a unit that starts out running is taken to be at its minimum load."""
     units: list[UnitState] = []
     for (_, keys), group in zip(unit_groups(scenario), system.groups, strict=True):
         stated: list[UnitState] = []
         if given := keys.initial_state:
-            mode = Mode[given.mode.upper()]
-            net_mw = 0.0
-            if mode != Mode.OFF and system.plants[group.plant].ramp_mw_per_hour:
-                net_mw = mode * min((curve.power_mw[0] for curve in group.all_curves(mode)), default=0.0)
-            stated = [UnitState(mode, given.hours, mode, net_mw=net_mw)] * (given.units or keys.count)
-        units += stated + [UnitState()] * (keys.count - len(stated))
+            stated = [_unit_state(system, group, given)] * (given.units or keys.count)
+        long_off = [UnitState()] * (keys.count - len(stated))
+        units += stated + long_off
     volumes_hm3 = tuple(reservoir.initial_hm3 for reservoir in system.reservoirs)
-    return State(volumes_hm3, ((),) * len(volumes_hm3), tuple(units))
+    nothing_in_transit = ((),) * len(volumes_hm3)
+    return State(volumes_hm3, nothing_in_transit, tuple(units))
+
+
+def _unit_state(system: System, group: Group, given: InitialState) -> UnitState:
+    """Under a ramp, a unit that starts out running is taken to be at its minimum load."""
+    mode = Mode[given.mode.upper()]
+    net_mw = 0.0
+    if mode != Mode.OFF and system.plants[group.plant].ramp_mw_per_hour:
+        least_mw = min((curve.power_mw[0] for curve in group.all_curves(mode)), default=0.0)
+        net_mw = mode * least_mw
+    return UnitState(mode, given.hours, mode, net_mw=net_mw)

@@ -14,9 +14,13 @@ def midnights_s(dates: np.ndarray, timezone: str) -> np.ndarray:
 def totals(record: Record, edges_s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Between each edge and the next: the seconds that have a value, and the values times their seconds."""
     starts_s, ends_s, values = record.known()
+    lengths_s = ends_s - starts_s
     corners_s = np.column_stack([starts_s, ends_s]).ravel()
-    running = (
-        np.repeat(np.r_[0.0, np.cumsum(rate * (ends_s - starts_s))], 2)[1:-1] for rate in (1.0, values)
-    )
-    covered_s, total = (np.diff(np.interp(edges_s, corners_s, sums)) for sums in running)
-    return covered_s, total
+
+    def between_edges(row_totals: np.ndarray) -> np.ndarray:
+        # The running total rises evenly through each row, and stays level across a gap.
+        running = np.r_[0.0, np.cumsum(row_totals)]
+        at_corners = np.column_stack([running[:-1], running[1:]]).ravel()
+        return np.diff(np.interp(edges_s, corners_s, at_corners))
+
+    return between_edges(lengths_s), between_edges(values * lengths_s)

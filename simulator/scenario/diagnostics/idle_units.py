@@ -59,23 +59,28 @@ class _ShortestRun:
 
     def lack_of_volume(self) -> str:
         """The lake that it draws on must hold the run's water, and the one that a pump fills must too."""
-        ends = [(self.group.source(self.mode), True)]
+        source = self.group.source(self.mode)
+        if source is not None:
+            cause = self._too_small(source, self.flow_m3s - self._most_arriving_m3s(source))
+            if cause:
+                return cause
         if self.mode == Mode.PUMPING:
-            ends.append((self.group.upper, False))
-        for r, is_source in ends:
-            if r is None:
-                continue
-            usable_hm3 = self.actual.ceiling_hm3[:, r].max() - self.actual.floor_hm3[:, r].min()
-            others_m3s = self._most_arriving_m3s(r) if is_source else self._most_leaving_m3s(r)
-            hm3_per_hour = HM3_PER_M3S_HOUR * (self.flow_m3s - others_m3s)
-            hours = self.hours_at(self.actual.step_hours)
-            if hm3_per_hour * hours > usable_hm3 + TOLERANCE_HM3:
-                return (
-                    f"its shortest run, of {hours:g} h, moves {hm3_per_hour * hours:.3g} hm³, and "
-                    f"{self.system.reservoirs[r].name} holds only {usable_hm3:.3g} hm³ between its limits. "
-                    f"{self._shorter_run(usable_hm3 / hm3_per_hour)}"
-                )
+            upper = self.group.upper
+            return self._too_small(upper, self.flow_m3s - self._most_leaving_m3s(upper))
         return ""
+
+    def _too_small(self, r: int, net_m3s: float) -> str:
+        """`net_m3s` is the least pace at which the run drains or fills the reservoir."""
+        usable_hm3 = self.actual.ceiling_hm3[:, r].max() - self.actual.floor_hm3[:, r].min()
+        hm3_per_hour = HM3_PER_M3S_HOUR * net_m3s
+        hours = self.hours_at(self.actual.step_hours)
+        if hm3_per_hour * hours <= usable_hm3 + TOLERANCE_HM3:
+            return ""
+        return (
+            f"its shortest run, of {hours:g} h, moves {hm3_per_hour * hours:.3g} hm³, and "
+            f"{self.system.reservoirs[r].name} holds only {usable_hm3:.3g} hm³ between its limits. "
+            f"{self._shorter_run(usable_hm3 / hm3_per_hour)}"
+        )
 
     def _shorter_run(self, most_hours: float) -> str:
         for minutes in SHORTER_STEPS_MINUTES:
@@ -106,33 +111,42 @@ class _ShortestRun:
         is_excluded = other.plant == self.group.plant and not self.system.plants[other.plant].short_circuit
         if is_excluded and mode != self.mode and not way.travel_hours:
             return 0.0
-        return (len(other.units) - (other is self.group)) * other.max_flow_m3s(mode)
+        other_units = len(other.units) - 1 if other is self.group else len(other.units)
+        return other_units * other.max_flow_m3s(mode)
 
     def _most_overflow_m3s(self, r: int) -> float:
         ways = [way for way in waterways(self.system) if way.target == r and way.passage != Passage.PUMP]
         return max(0.0, self.actual.inflow_m3s[:, r].max()) + sum(map(self._capacity_m3s, ways))
 
     def output_limit(self) -> str:
-        """In a short circuit the other mode can offset the unit's power."""
-        plant = self.system.plants[self.group.plant]
-        if plant.short_circuit:
+        # In a short circuit the other mode can offset the unit's power.
+        if self.system.plants[self.group.plant].short_circuit:
             return ""
-        own_mw = min(curve.power_mw[0] for curve in self.group.all_curves(self.mode))
-        least_mw, most_mw = (each[:, self.group.plant] for each in self.actual.grid_range())
-        key, limit_mw = "max_generation_mw", most_mw.max()
-        if self.mode == Mode.PUMPING:
-            key, limit_mw = "max_pumping_mw", np.abs(least_mw).max()
-        if own_mw > limit_mw:
-            return f"its least power is {own_mw:.4g} MW, and {key} is {limit_mw:.4g} at most. Raise that"
+        return self._grid_limit() or self._ramp_limit()
 
+    def _least_mw(self, groups: list[Group]) -> float:
+        return min(curve.power_mw[0] for group in groups for curve in group.all_curves(self.mode))
+
+    def _grid_limit(self) -> str:
+        own_mw = self._least_mw([self.group])
+        least_mw, most_mw = self.actual.grid_range()
+        if self.mode == Mode.PUMPING:
+            key, limit_mw = "max_pumping_mw", np.abs(least_mw[:, self.group.plant]).max()
+        else:
+            key, limit_mw = "max_generation_mw", most_mw[:, self.group.plant].max()
+        if own_mw <= limit_mw:
+            return ""
+        return f"its least power is {own_mw:.4g} MW, and {key} is {limit_mw:.4g} at most. Raise that"
+
+    def _ramp_limit(self) -> str:
+        plant = self.system.plants[self.group.plant]
         # It could take over from a smaller unit of its plant.
-        siblings = [group for group in self.system.groups if group.plant == self.group.plant]
-        first_mw = min(curve.power_mw[0] for group in siblings for curve in group.all_curves(self.mode))
+        first_mw = self._least_mw([group for group in self.system.groups if group.plant == self.group.plant])
         step_mw = (plant.ramp_mw_per_hour or np.inf) * self.actual.step_hours
-        if first_mw > step_mw:
-            needed_mw_per_hour = np.ceil(first_mw / self.actual.step_hours)
-            return (
-                f"a start changes the output by {first_mw:.4g} MW, and the ramp allows {step_mw:.4g} MW "
-                f"a step. Raise ramp_mw_per_hour to {needed_mw_per_hour:g}, or use a longer step"
-            )
-        return ""
+        if first_mw <= step_mw:
+            return ""
+        needed_mw_per_hour = np.ceil(first_mw / self.actual.step_hours)
+        return (
+            f"a start changes the output by {first_mw:.4g} MW, and the ramp allows {step_mw:.4g} MW "
+            f"a step. Raise ramp_mw_per_hour to {needed_mw_per_hour:g}, or use a longer step"
+        )

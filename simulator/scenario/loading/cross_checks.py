@@ -5,7 +5,6 @@ from collections.abc import Iterator, Mapping
 from pydantic import BaseModel
 
 from simulator import limits
-from simulator.scenario.introspect import unit_groups
 from simulator.scenario.keys import Key, Problem
 from simulator.scenario.schema.plants import UnitGroup
 from simulator.scenario.schema.reservoirs import Reservoir
@@ -18,12 +17,9 @@ Reservoirs = Mapping[object, Reservoir]
 
 def cross_problems(tables: Mapping[Key, BaseModel]) -> Iterator[Problem]:
     """`tables` are the valid ones, by key. A check that needs another is left for later."""
-    units = sum(table.count for table in tables.values() if isinstance(table, UnitGroup))
-    if units > limits.UNITS:
-        yield ("plants",), f"{units:,} units are over the limit of {limits.UNITS:,}; split the study"
-        return
-    scenario = tables.get(())
-    if isinstance(scenario, Scenario) and (too_large := list(_size_problems(scenario))):
+    # Sizes come first, since building the curves of an oversized scenario would take long.
+    too_large = list(_size_problems(tables))
+    if too_large:
         yield from too_large
         return
     reservoirs: Reservoirs = {key[1]: table for key, table in tables.items() if isinstance(table, Reservoir)}
@@ -32,32 +28,39 @@ def cross_problems(tables: Mapping[Key, BaseModel]) -> Iterator[Problem]:
         if isinstance(table, Strategy):
             yield from _strategy_problems(key, table, reservoirs)
         elif isinstance(table, UnitGroup):
-            label = f"{key[1]}.{key[3]}"
+            _, plant_name, _, group_name = key
+            label = f"{plant_name}.{group_name}"
             if label in labels:
-                yield (
-                    key,
-                    f'gives its units the same names as another group, "{label}.1" and so on; rename it',
-                )
+                clash = f'gives its units the same names as another group, "{label}.1" and so on'
+                yield key, f"{clash}; rename it"
             labels.add(label)
-            if table.upper in reservoirs and (table.lower is None or table.lower in reservoirs):
-                yield from _curve_problems(key, table, reservoirs[table.upper], reservoirs.get(table.lower))
+            yield from _curve_problems(key, table, reservoirs)
 
 
-def _curve_problems(key: Key, group: UnitGroup, upper: Reservoir, lower: Reservoir | None) -> list[Problem]:
-    problems: list[Problem] = []
-    if group.physics:
-        if upper.level_table is None:
-            problems.append(((*key, "physics"), f"needs a level_table in reservoirs.{group.upper}; add one"))
-        if (lower is not None and lower.level_table is not None) == (group.physics.tailwater_m is not None):
-            problems.append(
-                ((*key, "physics"), "give either tailwater_m or a lower reservoir with a level_table")
-            )
-    if not problems:
-        try:
-            build_levels(group, upper, lower)
-        except ValueError as error:
-            problems.append((key, str(error)))
-    return problems
+def _curve_problems(key: Key, group: UnitGroup, reservoirs: Reservoirs) -> Iterator[Problem]:
+    upper, lower = reservoirs.get(group.upper), reservoirs.get(group.lower)
+    if upper is None or (group.lower is not None and lower is None):
+        return
+    surface_problems = list(_surface_problems(group, upper, lower))
+    if surface_problems:
+        yield from (((*key, "physics"), message) for message in surface_problems)
+        return
+    try:
+        build_levels(group, upper, lower)
+    except ValueError as error:
+        yield key, str(error)
+
+
+def _surface_problems(group: UnitGroup, upper: Reservoir, lower: Reservoir | None) -> Iterator[str]:
+    """`physics` takes its head from two surfaces, and each must be given once."""
+    if group.physics is None:
+        return
+    if upper.level_table is None:
+        yield f"needs a level_table in reservoirs.{group.upper}; add one"
+    has_lower_table = lower is not None and lower.level_table is not None
+    has_tailwater = group.physics.tailwater_m is not None
+    if has_lower_table == has_tailwater:
+        yield "give either tailwater_m or a lower reservoir with a level_table"
 
 
 def _strategy_problems(key: Key, strategy: Strategy, reservoirs: Reservoirs) -> Iterator[Problem]:
@@ -70,14 +73,22 @@ def _strategy_problems(key: Key, strategy: Strategy, reservoirs: Reservoirs) -> 
             yield (*key, "end_target_hm3", name), f"{target_hm3:g} is outside the limits; aim between {span}"
 
 
-def _size_problems(scenario: Scenario) -> Iterator[Problem]:
-    groups = [group for _, group in unit_groups(scenario)]
+def _size_problems(tables: Mapping[Key, BaseModel]) -> Iterator[Problem]:
+    groups = [table for table in tables.values() if isinstance(table, UnitGroup)]
     units = sum(group.count for group in groups)
+    if units > limits.UNITS:
+        yield ("plants",), f"{units:,} units are over the limit of {limits.UNITS:,}; split the study"
+        return
+    scenario = tables.get(())
+    if not isinstance(scenario, Scenario):
+        return
+
     steps_per_day = 1440 // scenario.time.step_minutes
     cells = scenario.time.days * steps_per_day * (units + len(scenario.reservoirs))
     if cells > limits.RESULT_CELLS:
         size = f"steps × (units + reservoirs) is {cells:,}, over the limit of {limits.RESULT_CELLS:,}"
         yield ("time", "days"), f"{size}; split the study or use longer steps"
+
     lookahead_days = max(each.lookahead_days for each in (scenario.strategy, *scenario.strategies.values()))
     points = (1 + lookahead_days) * steps_per_day * sum(map(_breakpoints, groups))
     if points > limits.WINDOW_POINTS:

@@ -6,8 +6,8 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from simulator.scenario.introspect import inner_model, model_at
-from simulator.scenario.keys import Key, Problem, dotted
+from simulator.scenario.introspect import keys_at, model_at
+from simulator.scenario.keys import Key, Problem, dotted, is_within
 from simulator.scenario.schema.base import ConflictError
 
 PROBLEMS_EXPLAINED = 200
@@ -27,7 +27,9 @@ _PLAIN = {
 def _closest(name: str, known: Iterable[str]) -> str | None:
     by_lower = {key.lower(): key for key in known}
     name = name.lower()[:200]
-    close = [key for key in by_lower if key.startswith(f"{name}_")] or get_close_matches(name, by_lower, n=1)
+    # The commonest slip is to leave off the unit, as in "initial" for "initial_hm3".
+    with_suffix = [key for key in by_lower if key.startswith(f"{name}_")]
+    close = with_suffix or get_close_matches(name, by_lower, n=1)
     return by_lower[close[0]] if close else None
 
 
@@ -42,13 +44,16 @@ def schema_problems(error: ValidationError, written: dict[str, Any]) -> Iterator
     details = error.errors(include_url=False)[:PROBLEMS_EXPLAINED]
     keys = [tuple(part for part in detail["loc"] if part != "[key]") for detail in details]
     for key, detail in zip(keys, details, strict=True):
-        kind, cause, given = detail["type"], detail.get("ctx", {}).get("error"), detail["input"]
-        if _is_inherited(key, written) or (
-            kind == "too_short" and any(k[: len(key)] == key != k for k in keys)
-        ):
-            continue  # pydantic also counts a list as short by its bad items.
+        kind = detail["type"]
+        if _is_inherited(key, written):
+            continue
+        # pydantic also counts a list as short by its bad items.
+        if kind == "too_short" and any(other != key and is_within(other, key) for other in keys):
+            continue
+        cause = detail.get("ctx", {}).get("error")
         if isinstance(cause, ConflictError):
-            yield from (((*key, name) if name else key, message) for name, message in cause.conflicts)
+            for name, message in cause.conflicts:
+                yield (*key, name) if name else key, message
         elif kind == "extra_forbidden":
             yield key, f"unknown key; {_for_unknown(key)}"
         elif kind == "missing":
@@ -56,13 +61,18 @@ def schema_problems(error: ValidationError, written: dict[str, Any]) -> Iterator
         elif kind == "value_error":
             yield key, str(cause)
         else:
-            message = _PLAIN.get(kind) or detail["msg"].replace(" after validation", "")
-            for subject in ("Input", "Tuple", "Dictionary", "String"):
-                message = message.replace(f"{subject} should", "must")
-            if kind in ("float_type", "int_type") and isinstance(given, str):
-                message += ", without quotes or a unit"
-            is_short = isinstance(given, str | float) or (isinstance(given, int) and abs(given) < 1e60)
-            yield key, f"{message} (got {given!r:.60})" if is_short else message
+            yield key, _for_wrong_value(kind, detail["msg"], detail["input"])
+
+
+def _for_wrong_value(kind: str, own_words: str, given: object) -> str:
+    """`own_words` are pydantic's."""
+    message = _PLAIN.get(kind) or own_words.replace(" after validation", "")
+    for subject in ("Input", "Tuple", "Dictionary", "String"):
+        message = message.replace(f"{subject} should", "must")
+    if kind in ("float_type", "int_type") and isinstance(given, str):
+        message += ", without quotes or a unit"
+    can_be_quoted = isinstance(given, str | float) or (isinstance(given, int) and abs(given) < 1e60)
+    return f"{message} (got {given!r:.60})" if can_be_quoted else message
 
 
 def _table_at(written: Any, key: Key) -> dict[str, Any]:
@@ -81,27 +91,39 @@ def _is_inherited(key: Key, written: dict[str, Any]) -> bool:
 def _for_unknown(key: Key) -> str:
     """In TOML a key joins the last header above it, so a right key often lands in the wrong table."""
     name, table = str(key[-1]), key[:-1]
-    model = model_at(table)
-    fields = model.model_fields if model else {}
     if name == "extends":
         return "it belongs at the top of a file, above the first [table]"
-    if not any(field.startswith(f"{name}_") for field in fields):
-        inner = [(*table, field) for field, info in fields.items() if not inner_model(info.annotation)[1]]
-        outer = [table[:depth] for depth in reversed(range(len(table)))]
-        homes = [home for home in (*outer, *inner) if name in getattr(model_at(home), "model_fields", ())]
-        if homes:
-            place = " or ".join(f"[{dotted(home)}]" for home in homes[:3])
-            return f"it belongs in {place}" if homes[0] else "it belongs above the file's first [table]"
-    return suggestion(name, fields)
+    known = keys_at(table)
+    lacks_suffix = any(each.startswith(f"{name}_") for each in known)
+    homes = [home for home in _tables_near(table) if name in keys_at(home)]
+    if lacks_suffix or not homes:
+        return suggestion(name, known)
+    if homes[0] == ():
+        return "it belongs above the file's first [table]"
+    return "it belongs in " + " or ".join(f"[{dotted(home)}]" for home in homes[:3])
+
+
+def _tables_near(table: Key) -> list[Key]:
+    """Those around it, from the nearest outwards, and then those directly within it."""
+    outer = [table[:depth] for depth in reversed(range(len(table)))]
+    inner = [(*table, name) for name in keys_at(table)]
+    return outer + inner
 
 
 def _for_missing(key: Key, written: dict[str, Any]) -> str:
     """A misspelt name of a plant or reservoir opens a new table, which then lacks its keys."""
     for depth in range(1, len(key) - 1):
-        if model_at(key[:depth]) is None and isinstance(name := key[depth], str):
-            tables = _table_at(written, key[:depth])
-            whole = [other for other in tables if key[-1] in _table_at(tables, (other, *key[depth + 1 : -1]))]
-            close = _closest(name, whole)
-            if close and len(_table_at(tables, (name,))) < min(3, len(_table_at(tables, (close,))) + 1):
-                return f"is missing; add it, or did you mean {dotted((*key[:depth], close))}?"
+        parent, name, between = key[:depth], key[depth], key[depth + 1 : -1]
+        is_users_name = model_at(parent) is None and isinstance(name, str)
+        if not is_users_name:
+            continue
+        siblings = _table_at(written, parent)
+        with_the_key = [other for other in siblings if key[-1] in _table_at(siblings, (other, *between))]
+        meant = _closest(str(name), with_the_key)
+        if meant is None:
+            continue
+        # A table that a slip has opened holds a key or two, and no more than the one that was meant.
+        own_size, meant_size = len(_table_at(siblings, (name,))), len(_table_at(siblings, (meant,)))
+        if own_size <= min(2, meant_size):
+            return f"is missing; add it, or did you mean {dotted((*parent, meant))}?"
     return _PLAIN["missing"]

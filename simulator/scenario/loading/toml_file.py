@@ -28,14 +28,16 @@ def read_toml(path: Path) -> tuple[dict[str, Any], tuple[str, ...]]:
         text, guess = to_text(raw)
     except UnicodeError:
         raise _not_text(path) from None
-    tables = _parse(path, re.sub(r"\r+\n?", "\n", text).lstrip("\ufeff").rstrip("\x1a"))
+    text = re.sub(r"\r+\n?", "\n", text)
+    # A byte-order mark, and the end-of-file mark of DOS.
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    tables = _parse(path, text)
     # Keys and numbers are ASCII, so a wrong code page could only garble a name.
     if guess is None or str(tables).isascii():
         return tables, ()
     code_page = "Windows-1252" if guess == "cp1252" else guess
-    return tables, (
-        f"{path.name} is not UTF-8 and was read as {code_page}. If names look wrong, save it as UTF-8.",
-    )
+    warning = f"{path.name} is not UTF-8 and was read as {code_page}. If names look wrong, save it as UTF-8."
+    return tables, (warning,)
 
 
 def _not_text(path: Path) -> InputError:
@@ -65,6 +67,6 @@ def _remedy(text: str, error: str) -> str:
         return "Replace the typographic quote, space or minus on that line with a plain one."
     if re.search(r"=\s*-?\d+,\d[\d.,]*\s*(#|$)", line):
         return "Write numbers with a decimal point and no thousands mark."
-    return (
-        f"Mend this line: {line.strip()[:100]}" if line.strip() else "Look for an unclosed bracket or quote."
-    )
+    if line.strip():
+        return f"Mend this line: {line.strip()[:100]}"
+    return "Look for an unclosed bracket or quote."

@@ -32,6 +32,8 @@ class ConflictError(ValueError):
 
 
 class ScenarioTable(BaseModel):
+    """A table of a scenario file: frozen, and with no unknown keys."""
+
     model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True, defer_build=True)
 
     def _conflicts(self) -> Conflicts:
@@ -55,12 +57,11 @@ class ExtendedTable(ScenarioTable):
 
     @model_serializer(mode="wrap")
     def _without_unused_keys(self, dump: SerializerFunctionWrapHandler) -> Any:
-        fields = type(self).model_fields
-        return {
-            key: item
-            for key, item in dump(self).items()
-            if key not in self.LATER_KEYS or (item and item != fields[key].default)
-        }
+        table = dump(self)
+        for key in self.LATER_KEYS:
+            if key in table and (not table[key] or table[key] == type(self).model_fields[key].default):
+                del table[key]
+        return table
 
 
 def rising(values: Sequence[float]) -> Sequence[float]:
@@ -70,15 +71,11 @@ def rising(values: Sequence[float]) -> Sequence[float]:
     return values
 
 
-def same_length(values: Sequence[float] | None, other: Sequence[float] | None, other_key: str) -> None:
-    if values is not None and other is not None and len(values) != len(other):
-        raise ValueError(f"has {len(values)} values but {other_key} has {len(other)}; give one for each")
-
-
 def exactly_one(table: BaseModel, keys: Sequence[str]) -> Conflicts:
     given = [key for key in keys if getattr(table, key) is not None]
     if len(given) != 1:
-        yield "", f"give exactly one of {', '.join(keys)} (found {' and '.join(given) or 'none'})"
+        found = " and ".join(given) or "none"
+        yield "", f"give exactly one of {', '.join(keys)} (found {found})"
 
 
 def paired(table: BaseModel, first: str, second: str) -> Conflicts:

@@ -128,22 +128,24 @@ class UnitGroup(ExtendedTable):
     def _conflicts(self) -> Conflicts:
         yield from exactly_one(self, DESCRIPTIONS)
         if self.penstock and not self.has_continuous_head:
-            yield (
-                "penstock",
-                "needs a continuous head; describe the units by physics or nameplate, without levels",
-            )
+            remedy = "describe the units by physics or nameplate, without levels"
+            yield "penstock", f"needs a continuous head; {remedy}"
         if len(set(self.penstock)) < len(self.penstock):
             yield "penstock", "names one twice; name each once"
         if self.lower is not None and self.discharge_to is not None:
             yield "discharge_to", "is for a river tailwater; remove it or lower"
+
         too_many = f"names more units than count = {self.count}; name fewer"
-        if any(number > self.count for outage in self.maintenance for number in outage.units or ()):
+        maintained = [number for outage in self.maintenance for number in outage.units or ()]
+        if max(maintained, default=0) > self.count:
             yield "maintenance", too_many
+
         generates, pumps = self._described_modes()
         if self.kind != "pump_only" and not generates:
             yield "", 'has no generating curve; give one, or set kind = "pump_only"'
         if self.kind != "generate_only" and not pumps:
             yield "", 'has no pump; give pump_mw and pump_m3s, or set kind = "generate_only"'
+
         if state := self.initial_state:
             if (state.units or 0) > self.count:
                 yield "initial_state", too_many
@@ -151,6 +153,7 @@ class UnitGroup(ExtendedTable):
                 yield "initial_state", f"a {self.kind} unit cannot start out {state.mode}; change the mode"
 
     def _described_modes(self) -> tuple[bool, bool]:
+        """Whether the description has a turbine, and whether it has a pump."""
         if self.levels:
             return any(level.power_mw for level in self.levels), any(level.pump_mw for level in self.levels)
         if self.physics:
@@ -207,14 +210,12 @@ class Plant(ExtendedTable):
     def _conflicts(self) -> Conflicts:
         named = {name for group in self.units.values() for name in group.penstock}
         for name in sorted(named - set(self.penstocks)):
-            yield (
-                "penstocks",
-                f'has no "{name}", which a unit group names; add it with its head_loss_m_per_m3s2',
-            )
+            remedy = "add it with its head_loss_m_per_m3s2"
+            yield "penstocks", f'has no "{name}", which a unit group names; {remedy}'
         for name in sorted(set(self.penstocks) - named):
             yield "penstocks", f'"{name}" would have no effect; give penstock = "{name}" to the groups on it'
-        modes = {group.initial_state.mode for group in self.units.values() if group.initial_state}
         if self.short_circuit and self.changeover_hours:
             yield "changeover_hours", "stops the whole plant, unlike short_circuit; use min_down_hours"
-        if {"generating", "pumping"} <= modes and not self.short_circuit:
+        opening_modes = {group.initial_state.mode for group in self.units.values() if group.initial_state}
+        if {"generating", "pumping"} <= opening_modes and not self.short_circuit:
             yield "", "one group starts out pumping while another generates; change an initial_state"

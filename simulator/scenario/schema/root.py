@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, Field, PrivateAttr, field_validator, model_validator
 
 from simulator import limits
-from simulator.scenario.keys import Origins
+from simulator.scenario.origins import Origins
 from simulator.scenario.schema.base import Conflicts, Name, Number, ScenarioTable, Whole
 from simulator.scenario.schema.inflow import Inflow
 from simulator.scenario.schema.market import Market
@@ -80,9 +80,9 @@ class Scenario(ScenarioTable):
     @model_validator(mode="before")
     @classmethod
     def _inherit_strategy(cls, given: Any) -> Any:
-        common, named = (
-            given.get(key) if isinstance(given, dict) else None for key in ("strategy", "strategies")
-        )
+        if not isinstance(given, dict):
+            return given
+        common, named = given.get("strategy"), given.get("strategies")
         if not (isinstance(common, dict) and isinstance(named, dict)):
             return given
         merged = {name: common | keys if isinstance(keys, dict) else keys for name, keys in named.items()}

@@ -82,11 +82,13 @@ class Series(ScenarioTable, FileOptions):
     @field_validator("file", mode="before")
     @classmethod
     def _paths(cls, file: Any) -> Any:
+        if file is None:
+            return None
         paths = file if isinstance(file, list | tuple) else [file]
-        if file is not None and not (paths and all(isinstance(path, str) and path for path in paths)):
+        if not paths or not all(isinstance(path, str) and path for path in paths):
             raise ValueError('give a path in quotes, as in "data.csv", or a list of them')
         # A result holds its scenario as UTF-8.
-        if file is not None and any(re.search("[\ud800-\udfff]", path) for path in paths):
+        if any(re.search("[\ud800-\udfff]", path) for path in paths):
             raise ValueError("its path has a name that is not UTF-8; rename that folder or file")
         return file
 
@@ -103,7 +105,8 @@ class Series(ScenarioTable, FileOptions):
         if unit is None or not cls.UNITS:
             return unit
         multiple, _, single = unit.rpartition(" ")
-        spelt = {known.lower(): known for known in cls.UNITS}.get(single.replace("³", "3").lower())
+        by_lower = {known.lower(): known for known in cls.UNITS}
+        spelt = by_lower.get(single.replace("³", "3").lower())
         if spelt is None or unit_named(unit) is None:
             raise ValueError(f'unknown unit "{unit}"; use one of {", ".join(cls.UNITS)}')
         return f"{multiple} {spelt}".strip()
@@ -111,11 +114,13 @@ class Series(ScenarioTable, FileOptions):
     def _conflicts(self) -> Conflicts:
         yield from exactly_one(self, FORMS)
         yield from paired(self, "times", "values")
-        for key in FileOptions.model_fields if self.file is None else ():
-            if getattr(self, key) not in (None, {}) and not (self.times and key in _INLINE_KEYS):
+        for key in FileOptions.model_fields:
+            has_effect = self.file is not None or (self.times and key in _INLINE_KEYS)
+            if getattr(self, key) not in (None, {}) and not has_effect:
                 yield key, "would have no effect without file; remove it"
         unit = unit_named(self.unit or "")
-        if self.UNITS and unit and unit.quantity is not self.QUANTITY and not self.is_recorded:
+        is_total = self.UNITS and unit and unit.quantity is not self.QUANTITY
+        if is_total and not self.is_recorded:
             yield "unit", f"is a total for each row of a file; give a rate, in {self.UNITS[0]}"
         if self.interpolate and self.monthly is None:
             yield "interpolate", "would have no effect without monthly; remove it"
@@ -124,6 +129,7 @@ class Series(ScenarioTable, FileOptions):
 
     @model_serializer(mode="wrap")
     def _shortest(self, dump: SerializerFunctionWrapHandler) -> Any:
+        """As a user would write it: without defaults, and a constant as a bare number."""
         fields = type(self).model_fields
         table = {key: item for key, item in dump(self).items() if item not in (fields[key].default, {})}
         return table["value"] if list(table) == ["value"] else table

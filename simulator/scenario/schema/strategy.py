@@ -3,18 +3,18 @@
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, SerializerFunctionWrapHandler, model_serializer, model_validator
+from pydantic import Field, model_validator
 
 from simulator import limits
 from simulator.scenario.schema.base import (
     Cost,
+    ExtendedTable,
     Name,
     Number,
     Rising,
     ScenarioTable,
     Volume,
     Whole,
-    same_length,
 )
 from simulator.scenario.schema.series import VolumeSeries
 
@@ -36,14 +36,18 @@ class WaterValue(ScenarioTable):
 
     @model_validator(mode="after")
     def _concave(self) -> Self:
-        same_length(self.value_per_hm3, self.volume_hm3, "volume_hm3")
+        values, volumes = len(self.value_per_hm3), len(self.volume_hm3)
+        if values != volumes:
+            raise ValueError(f"has {values} values but volume_hm3 has {volumes}; give one for each")
         if any(after > before for before, after in pairwise(self.value_per_hm3)):
             raise ValueError("value_per_hm3 must not rise with volume; list the highest first")
         return self
 
 
-class Strategy(ScenarioTable):
+class Strategy(ExtendedTable):
     """An operating strategy: how far the planner looks, and what it must leave in store."""
+
+    LATER_KEYS = ("bids",)
 
     terminal: Literal["daily_cycle", "initial", "rule_curve", "water_value"] = "daily_cycle"
     """The rule at the end of each window."""
@@ -59,14 +63,6 @@ class Strategy(ScenarioTable):
     """The day-ahead bid for each period: one quantity at any price, or a rising curve."""
     markets: tuple[Literal["reserves", "intraday"], ...] | None = None
     """Where the plants trade besides the day-ahead market. Default: in all that the scenario has."""
-
-    @model_serializer(mode="wrap")
-    def _without_default_bids(self, dump: SerializerFunctionWrapHandler) -> Any:
-        """A scenario that does not use the key keeps the fingerprint that `--resume` compares."""
-        table = dump(self)
-        if self.bids == "quantity":
-            table.pop("bids", None)
-        return table
 
     def trades_in(self, market: Literal["reserves", "intraday"]) -> bool:
         return self.markets is None or market in self.markets

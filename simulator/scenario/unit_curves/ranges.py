@@ -24,6 +24,7 @@ def with_ranges(system: System, keys_by_group: Sequence[UnitGroup]) -> System:
     if system.penstocks:
         # No flow is greater than those that the units could reach without the shared losses.
         lossless = _with_ranges_over(system, keys_by_group, spans_m)
+        # Losses lower a turbine's least head, and raise a pump's greatest: pumped flow is negative.
         for end, mode in enumerate(RUNNING_MODES):
             full_m3s = [mode * len(group.units) * group.max_flow_m3s(mode) for group in lossless.groups]
             spans_m[end] -= penstock_losses_m(system, np.array(full_m3s))
@@ -32,10 +33,12 @@ def with_ranges(system: System, keys_by_group: Sequence[UnitGroup]) -> System:
 
 def _gross_spans_m(system: System) -> np.ndarray:
     """Each group's least and greatest gross head: an empty upper over a full lower, and the reverse."""
+    full_hm3 = [reservoir.max_hm3 for reservoir in system.reservoirs]
+    empty_hm3 = [reservoir.min_hm3 for reservoir in system.reservoirs]
     spans_m = np.zeros((2, len(system.groups)))
     for index, group in enumerate(system.groups):
-        volumes_hm3 = np.array([(reservoir.max_hm3, reservoir.min_hm3) for reservoir in system.reservoirs]).T
-        volumes_hm3[:, group.upper] = volumes_hm3[::-1, group.upper]
+        volumes_hm3 = np.array([full_hm3, empty_hm3])
+        volumes_hm3[:, group.upper] = empty_hm3[group.upper], full_hm3[group.upper]
         spans_m[:, index] = gross_heads_m(system, volumes_hm3)[:, index]
     return spans_m
 
@@ -58,12 +61,13 @@ def _ranges(keys: UnitGroup, group: Group) -> Iterator[OperatingRange]:
         unlimited += _turbine_ranges(keys, group.hydraulics, group.levels[0].head_m)
     if keys.kind != "generate_only":
         unlimited.append(_pump_range(keys, group.hydraulics, least_m))
+    breakpoints = keys.physics.breakpoints if keys.physics else 0
     for each in unlimited:
         limited = _with_head_limits(each, LEAST_HEAD_SHARE * most_m)
-        if max(limited.least_head_m, least_m) <= min(limited.most_head_m, most_m) + HEAD_TOLERANCE_M:
-            yield _with_breakpoints(
-                limited, keys.physics.breakpoints if keys.physics else 0, group.head_span_m
-            )
+        lowest_usable_m = max(limited.least_head_m, least_m)
+        highest_usable_m = min(limited.most_head_m, most_m)
+        if lowest_usable_m <= highest_usable_m + HEAD_TOLERANCE_M:
+            yield _with_breakpoints(limited, breakpoints, group.head_span_m)
 
 
 def _turbine_ranges(keys: UnitGroup, hydraulics: Hydraulics, low_head_m: float) -> Iterator[OperatingRange]:
@@ -113,6 +117,7 @@ def _with_head_limits(unlimited: OperatingRange, floor_m: float) -> OperatingRan
     least_head_m = head_for(unlimited.most_m3s, unlimited.least_mw) if unlimited.least_mw else floor_m
     most_head_m = head_for(unlimited.least_m3s, unlimited.most_mw)
     if most_head_m == floor_m:
+        # Even at the floor the least flow gives too much, so no head is left.
         most_head_m = 0.0
     return replace(unlimited, least_head_m=least_head_m, most_head_m=most_head_m)
 
@@ -127,7 +132,8 @@ def _with_breakpoints(tabled: OperatingRange, count: int, span_m: tuple[float, f
     low_m3s, high_m3s = tabled.flow_limits_m3s(np.clip(span_m, tabled.least_head_m, tabled.most_head_m))
     least_m3s, most_m3s = float(low_m3s.min()), float(high_m3s.max())
     flows_m3s = [least_m3s, *(flow for flow in tabled.inner_m3s if least_m3s < flow < most_m3s), most_m3s]
-    while len(flows_m3s) < max(3, count if tabled.mode == Mode.GENERATING else 0):
+    wanted = max(3, count) if tabled.mode == Mode.GENERATING else 3
+    while len(flows_m3s) < wanted:
         widest = int(np.diff(flows_m3s).argmax())
         flows_m3s.insert(widest + 1, (flows_m3s[widest] + flows_m3s[widest + 1]) / 2)
     return replace(tabled, inner_m3s=tuple(flows_m3s[1:-1]))
