@@ -34,11 +34,9 @@ def rule_for(study: Study) -> Rule:
     if not study.scenario.strategy.computes_water_values:
         return Rule(scenario_rule(study))
     values, price_level, in_sample = _trained(_SharedTraining.of(study))
-    missing = np.full((WEEKS, len(FILLS) - 1, len(FILLS)), np.nan)
-    by_reservoir = [values.per_hm3.get(index, missing) for index in range(len(study.system.reservoirs))]
     return Rule(
         terminal=water_value_rule(study, values, price_level),
-        variables={"water_value": water_value_table(study, np.stack(by_reservoir, axis=1))},
+        variables={"water_value": water_value_table(study, values.weekly_means())},
         attributes={"water_values_in_sample": int(bool(in_sample))},
         warnings=tuple(map(_in_sample_warning, in_sample)),
     )

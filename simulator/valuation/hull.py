@@ -20,6 +20,11 @@ def most_power_mw(group: Group, mode: int) -> float:
     return max((curve.power_mw[-1] for curve in group.all_curves(mode)), default=0.0)
 
 
+def capacity_m3s(group: Group, mode: int) -> float:
+    """The flow of all a group's units together, at the head where that is greatest."""
+    return len(group.units) * group.max_flow_m3s(mode)
+
+
 def upper_envelope(points: Iterable[Point]) -> list[Point]:
     """The corners of the hull's upper edge, by rising flow."""
     most_mw = dict(sorted(points))

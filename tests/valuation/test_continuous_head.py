@@ -7,9 +7,10 @@ from simulator.hydro.curves import RUNNING_MODES
 from simulator.hydro.heads import gross_heads_m, penstock_losses_m
 from simulator.hydro.physics import hydraulic_mw
 from simulator.scenario.study import prepare
-from simulator.valuation.bound.horizon import Horizon, ShortfallLimits, capacity_m3s
+from simulator.valuation.bound.horizon import Horizon, ShortfallLimits
 from simulator.valuation.bound.operating_points import head_levels
 from simulator.valuation.bound.pairs import reservoir_pairs
+from simulator.valuation.hull import capacity_m3s
 from tests.valuation.test_random_plants import random_scenario
 
 

@@ -22,6 +22,13 @@ NO_PUMP = {
     f"{UNIT}.levels.0.pump_mw": None,
     f"{UNIT}.levels.0.pump_m3s": None,
 }
+LOW_HEAD = {
+    "head_m": 60,
+    "volume_difference_hm3": [0, 5000],
+    "power_mw": [20, 50],
+    "discharge_m3s": [40, 100],
+}
+PLANT_BELOW = {"plants.below.units.unit": {"upper": "lower", "kind": "generate_only", "levels": [LOW_HEAD]}}
 
 
 def study_with(settings, member=0):
@@ -47,14 +54,7 @@ def test_scarce_water_is_worth_the_dear_season_until_the_lake_would_spill():
 
 
 def test_water_above_a_cascade_is_worth_both_falls():
-    level = {
-        "head_m": 60,
-        "volume_difference_hm3": [0, 100],
-        "power_mw": [20, 50],
-        "discharge_m3s": [40, 100],
-    }
-    below = {"plants.below.units.unit": {"upper": "lower", "kind": "generate_only", "levels": [level]}}
-    settings = NO_PUMP | below | {"reservoirs.upper.inflow": 10}
+    settings = NO_PUMP | PLANT_BELOW | {"reservoirs.upper.inflow": 10}
     np.testing.assert_allclose(values_per_mwh(settings, 0), 75, rtol=1e-6)
     np.testing.assert_allclose(values_per_mwh(settings, 1), 25, rtol=1e-6)
 
@@ -147,26 +147,65 @@ def test_records_that_water_values_do_not_read_need_no_past():
     assert training_years(study_with(unread)).in_sample == []
 
 
-def values_given(prices, day, forecast):
-    """Per MWh, at the end of a one-day window."""
-    settings = {"market.price": prices, "time.days": 200, "reservoirs.upper.inflow": 10}
-    rule = rule_for(study_with(NO_PUMP | settings))
+def values_given(settings, day, forecast):
+    """By reservoir, per MWh when half full, at the end of a one-day window."""
+    rule = rule_for(study_with({"time.days": 200} | settings))
     end = datetime(2024, 1, 2, tzinfo=UTC) + timedelta(days=day)
     terminal = rule.terminal(WindowEnd(end, {"upper": 18}, {"upper": 18}, {"lower": 36}, [forecast] * 24))
     assert rule.attributes == {"water_values_in_sample": 0}
-    return terminal.value["upper"].value_per_hm3[8] / PER_MWH
+    return {name: value.value_per_hm3[8] / PER_MWH for name, value in terminal.value.items()}
 
 
-def test_water_values_follow_the_price_level_that_the_window_knows():
-    prices = daily(np.repeat([50, 200, 50], [100, 100, 100]), "2023-09-23")
+def level(prices, half_life_days):
+    weights = 0.5 ** (np.arange(len(prices))[::-1] / half_life_days)
+    return np.average(prices, weights=weights)
+
+
+RISE_AND_FALL = daily(np.repeat([50, 200, 50], [100, 100, 100]), "2023-09-23")
+"""The study's first hundred days are dear."""
+UNTIL_DAY_129 = RISE_AND_FALL.values[:230]
+
+
+def test_water_values_rise_with_the_last_weeks_prices():
+    settings = NO_PUMP | {"market.price": RISE_AND_FALL, "reservoirs.upper.inflow": 10}
     # The record's 200 on the first day is not known yet.
-    assert values_given(prices, 0, forecast=50) == pytest.approx(50)
-    # They are half way up after a week, and half way down only after a month.
-    assert values_given(prices, 6, forecast=200) == pytest.approx(125, rel=0.001)
-    assert values_given(prices, 99, forecast=200) == pytest.approx(200, rel=0.001)
-    assert values_given(prices, 129, forecast=50) == pytest.approx(
-        50 + 150 * (1 - 0.5 ** (100 / 30)) / 2, rel=0.01
-    )
+    assert values_given(settings, 0, forecast=50)["upper"] == pytest.approx(50)
+    assert values_given(settings, 6, forecast=200)["upper"] == pytest.approx(125, rel=0.001)
+    assert values_given(settings, 99, forecast=200)["upper"] == pytest.approx(200, rel=0.001)
+
+
+@pytest.mark.parametrize(("inflow_m3s", "half_life_days"), [(80, 7), (10, 36 / 0.864), (1, 365)])
+def test_water_values_fall_as_slowly_as_the_lake_refills(inflow_m3s, half_life_days):
+    settings = NO_PUMP | {"market.price": RISE_AND_FALL, "reservoirs.upper.inflow": inflow_m3s}
+    expected = level(UNTIL_DAY_129, half_life_days)
+    assert values_given(settings, 129, forecast=50)["upper"] == pytest.approx(expected, rel=0.001)
+
+
+def test_in_a_dip_pumping_is_still_judged_on_the_last_weeks_prices():
+    settings = {"market.price": RISE_AND_FALL, "reservoirs.upper.inflow": 1}
+    opening, in_dip = (values_given(settings, day, forecast=50) for day in (0, 129))
+    assert in_dip["upper"] == pytest.approx(opening["upper"] * level(UNTIL_DAY_129, 365) / 50, rel=0.01)
+    worth_of_lifting = (opening["upper"] - opening["lower"]) * level(UNTIL_DAY_129, 7) / 50
+    assert in_dip["upper"] - in_dip["lower"] == pytest.approx(worth_of_lifting, rel=0.01)
+
+
+def test_in_a_dip_a_small_lake_counts_the_premium_of_a_large_one_below_it():
+    inflows = {"reservoirs.upper.inflow": 80, "reservoirs.lower.max_hm3": 5000}
+    settings = NO_PUMP | PLANT_BELOW | inflows | {"market.price": RISE_AND_FALL}
+    in_dip = values_given(settings, 129, forecast=50)
+    assert in_dip["lower"] == pytest.approx(level(UNTIL_DAY_129, 365) / 2, rel=0.01)
+    assert in_dip["upper"] - in_dip["lower"] == pytest.approx(level(UNTIL_DAY_129, 7), rel=0.01)
+
+
+@pytest.mark.parametrize(("from_year", "friday"), [(None, 4), (2023, 5)])
+def test_water_is_worth_least_on_the_eve_of_a_cheap_weekend(from_year, friday):
+    """The study opens on a Monday, but 2023 did on a Sunday."""
+    prices = daily(np.full(1000, 100), "2022-06-01")
+    prices[prices.index.day_of_week >= 5] = 10
+    small_lake = {"reservoirs.upper.max_hm3": 18, "reservoirs.upper.inflow": 70}
+    settings = NO_PUMP | small_lake | {"market.price": prices, "market.price.from_year": from_year}
+    by_day = [values_given(settings, day, forecast=100)["upper"] for day in range(7)]
+    assert np.argmin(by_day) == friday
 
 
 @pytest.mark.parametrize(("amplitudes", "kept"), [((0.4, 0.4, 0.4), 0.4), ((0.4, -0.4), 0.0), ((0.4,), 0.2)])

@@ -8,9 +8,9 @@ import numpy as np
 
 from simulator.hydro.curves import RUNNING_MODES
 from simulator.hydro.system import TOLERANCE_HM3
-from simulator.valuation.bound.horizon import capacity_m3s
 from simulator.valuation.bound.operating_points import HeadLevels
 from simulator.valuation.bound.pairs import ReservoirPair
+from simulator.valuation.hull import capacity_m3s
 
 MOST_STATES = 25_000_000
 """Steps times cells."""

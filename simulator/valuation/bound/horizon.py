@@ -12,7 +12,7 @@ from simulator.hydro.volume_bounds import FlowLimits, VolumeBounds, volume_bound
 from simulator.scenario.conditions import Conditions
 from simulator.scenario.schema.market import Intraday
 from simulator.scenario.study import Study
-from simulator.valuation.hull import most_power_mw
+from simulator.valuation.hull import capacity_m3s, most_power_mw
 
 _BY_PLANT = ("demand_mw", "ramp_mw")
 SPARE_SHARE = 1e-3
@@ -127,8 +127,3 @@ class Horizon:
     def available_units(self, group: Group) -> np.ndarray:
         """By step."""
         return self.actual.available[:, group.units].sum(axis=1)
-
-
-def capacity_m3s(group: Group, mode: int) -> float:
-    """The flow of all a group's units together, at the head where that is greatest."""
-    return len(group.units) * group.max_flow_m3s(mode)

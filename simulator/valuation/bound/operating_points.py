@@ -13,9 +13,8 @@ from simulator.hydro.curves import RUNNING_MODES, Mode, curve_for
 from simulator.hydro.heads import penstock_losses_m
 from simulator.hydro.system import Group, System
 from simulator.valuation.bound.enclosure import Range, enclosing_points
-from simulator.valuation.bound.horizon import capacity_m3s
 from simulator.valuation.bound.pairs import ReservoirPair
-from simulator.valuation.hull import STANDSTILL, breakpoints, lower_envelope, upper_envelope
+from simulator.valuation.hull import STANDSTILL, breakpoints, capacity_m3s, lower_envelope, upper_envelope
 
 BAND_SHARE = 0.005
 """Of the head: the width of the bands into which a continuous head is cut."""

@@ -6,8 +6,9 @@ import numpy as np
 
 from simulator.hydro.curves import RUNNING_MODES, Mode
 from simulator.hydro.physics import MW_PER_M3S_M
-from simulator.valuation.bound.horizon import SPARE_SHARE, capacity_m3s
+from simulator.valuation.bound.horizon import SPARE_SHARE
 from simulator.valuation.bound.variables import Variables
+from simulator.valuation.hull import capacity_m3s
 
 FRICTION_TANGENTS = 8
 

@@ -1,5 +1,6 @@
 """Water values for a whole system: one dynamic programme for each upper reservoir, from the sea upward."""
 
+import math
 from itertools import product
 
 import numpy as np
@@ -8,38 +9,47 @@ from scipy.optimize import isotonic_regression
 
 from simulator.hydro.curves import Mode
 from simulator.hydro.system import HM3_PER_M3S_HOUR, Group
+from simulator.valuation.hull import capacity_m3s
 from simulator.valuation.stored_energy import stored_mwh_per_hm3
 from simulator.valuation.water_values.merit_order import daily_choices
 from simulator.valuation.water_values.recursion import Lake, Stage, expected_profit
-from simulator.valuation.water_values.samples import DAYS, WEEKS, SampleYears
-from simulator.valuation.water_values.value_function import FILLS, ValueFunction
+from simulator.valuation.water_values.samples import SampleYears
+from simulator.valuation.water_values.value_function import FILLS, UpperReservoir, ValueFunction
 
 LOWER_POINTS = 9
 CHOICES_EACH_WAY = 10
 
 
 def water_values(years: SampleYears) -> ValueFunction:
-    cascade = _Cascade(years)
+    cascade = Cascade(years)
     for upper in dict.fromkeys(group.upper for group in years.system.groups):
         cascade.daily_value(upper)
     return cascade.values
 
 
-class _Cascade:
+class Cascade:
+    """A reservoir's values are worked out when they are first asked for, so those below it come first."""
+
     def __init__(self, years: SampleYears) -> None:
         self.years, self.system = years, years.system
-        self.values = ValueFunction(self.system, {}, {})
+        self.values = ValueFunction(self.system)
 
     def daily_value(self, index: int | None) -> np.ndarray:
         """What one hm³ arriving at a reservoir is worth to those above it: its value when half full."""
-        if index is None:
-            return np.zeros(DAYS)
-        if not self._groups_below(index):
-            return self.daily_value(self._drains_to(index))
-        if index not in self.values.per_hm3:
-            self._solve(index)
+        upper = self._first_upper_from(index)
+        if upper is None:
+            return np.zeros(self.years.days)
+        if upper not in self.values.per_hm3:
+            stage = self.stage(upper)
+            self.record(upper, stage, expected_profit(stage))
         half_full = len(FILLS) // 2
-        return np.repeat(self.values.per_hm3[index][:, half_full, half_full], 7)
+        return self.values.per_hm3[upper][:, half_full, half_full]
+
+    def _first_upper_from(self, index: int | None) -> int | None:
+        """The reservoir itself if it has units below it, or else the next such one downstream."""
+        while index is not None and not self._groups_below(index):
+            index = self._drains_to(index)
+        return index
 
     def _groups_below(self, index: int) -> list[Group]:
         return [group for group in self.system.groups if group.upper == index]
@@ -77,17 +87,25 @@ class _Cascade:
             spill_value=self.daily_value(reservoir.spill_to),
         )
 
-    def _solve(self, upper: int) -> None:
+    def record(self, upper: int, stage: Stage, profit: np.ndarray) -> None:
+        """Turn the profit to come, by day and both grids, into the values of a reservoir and its partner."""
         partner = self._partner(upper)
-        stage = self._stage(upper, partner)
-        by_week = expected_profit(stage).reshape(WEEKS, 7, *stage.heads.shape).mean(axis=1)
-        self.values.per_hm3[upper] = _slopes(by_week, stage.upper)
+        next_below = self._first_upper_from(self._drains_to(upper))
+        self.values.uppers[upper] = UpperReservoir(self._refill_days(upper, stage), next_below)
+        self.values.per_hm3[upper] = _slopes(profit, stage.upper)
         if partner is not None and stage.lower is not None:
-            self.values.per_hm3[partner] = _slopes(by_week.transpose(0, 2, 1), stage.lower)
+            self.values.per_hm3[partner] = _slopes(profit.transpose(0, 2, 1), stage.lower)
             self.values.partners.update({upper: partner, partner: upper})
 
-    def _stage(self, upper: int, partner: int | None) -> Stage:
-        groups = self._groups_below(upper)
+    def _refill_days(self, upper: int, stage: Stage) -> float:
+        """Pumping from the partner does not count, since it adds no water to the pair."""
+        daily_hm3 = float(stage.upper.net_inflow_hm3.mean())
+        if stage.lower is None:
+            daily_hm3 += _daily_capacity_hm3(self._groups_below(upper), Mode.PUMPING)
+        return stage.upper.grid_hm3[-1] / daily_hm3 if daily_hm3 > 0 else math.inf
+
+    def stage(self, upper: int) -> Stage:
+        groups, partner = self._groups_below(upper), self._partner(upper)
         upper_lake = self._lake(upper, len(FILLS))
         lower_lake = None if partner is None else self._lake(partner, LOWER_POINTS, but_from=upper)
         grids_hm3 = {upper: upper_lake.grid_hm3}
@@ -126,17 +144,18 @@ class _Cascade:
         return levels
 
 
+def _daily_capacity_hm3(groups: list[Group], mode: Mode) -> float:
+    return 24 * HM3_PER_M3S_HOUR * sum(capacity_m3s(group, mode) for group in groups)
+
+
 def _daily_volumes_hm3(groups: list[Group], upper: Lake, lower: Lake | None) -> np.ndarray:
     """The volumes that a day may choose to take from the upper lake, up to what units and lakes allow."""
-
-    def capacity_hm3(mode: Mode) -> float:
-        return 24 * HM3_PER_M3S_HOUR * sum(len(group.units) * group.max_flow_m3s(mode) for group in groups)
 
     def room_hm3(lake: Lake | None) -> float:
         return np.inf if lake is None else lake.grid_hm3[-1] + np.abs(lake.net_inflow_hm3).max()
 
-    most_pumped_hm3 = min(capacity_hm3(Mode.PUMPING), room_hm3(upper), room_hm3(lower))
-    most_discharged_hm3 = min(capacity_hm3(Mode.GENERATING), room_hm3(upper))
+    most_pumped_hm3 = min(_daily_capacity_hm3(groups, Mode.PUMPING), room_hm3(upper), room_hm3(lower))
+    most_discharged_hm3 = min(_daily_capacity_hm3(groups, Mode.GENERATING), room_hm3(upper))
     # Finer near zero, where a large lake's steady release lies.
     shares = np.linspace(0, 1, CHOICES_EACH_WAY + 1) ** 1.5
     return np.union1d(-shares * most_pumped_hm3, shares * most_discharged_hm3)

@@ -1,7 +1,7 @@
 """The level of recent prices, with which water values rise and fall.
 
-A day's price is taken as level × season × shape. The level moves, and is expected to stay where it is. Values
-are trained on past shapes at one level, and a window gets them times the level that it knows.
+A day's price is taken as level × season × shape. Values are trained on past shapes at one level, and a window
+gets them at the level that it knows. The half-lives were chosen on German prices of 2019 and 2020.
 """
 
 from dataclasses import dataclass
@@ -12,9 +12,12 @@ import pandas as pd
 
 from simulator.series.calendar import Calendar
 
-LEVEL_HALF_LIFE_DAYS = 30
-"""The age at which a day counts half in the level."""
-RISE_HALF_LIFE_DAYS = 7
+RECENT_HALF_LIFE_DAYS = 7
+"""The age at which a day counts half in the level that the next days are expected to have."""
+LONGEST_HALF_LIFE_DAYS = 365
+"""Likewise for the level that a lake can wait for, however large it is."""
+TRAINING_HALF_LIFE_DAYS = 30
+"""Likewise for the level against which past weeks are measured."""
 START_UP_DAYS = 14
 LEAST_SHARE = 0.05
 """Of the past's mean size. It keeps a run of free or negative days from taking the level to zero."""
@@ -31,14 +34,14 @@ class PriceLevel:
 
     past_means: pd.Series
 
-    def factor(self, means: pd.Series) -> float:
-        """What values trained at the opening level are multiplied by, after the last of these days.
+    def factor(self, means: pd.Series, horizon_days: float) -> float:
+        """The level to expect for so long after the last of these days, over the opening level.
 
-        They rise with the last week's prices, but fall only with the last month's. Water sold before a
-        rise is gone, while water kept through a dip can still be sold after it.
+        The further ahead it is to hold, the further back it looks.
         """
-        levels = [self._levels(means, days).iloc[-1] for days in (RISE_HALF_LIFE_DAYS, LEVEL_HALF_LIFE_DAYS)]
-        return float(max(levels) / self._past_levels.iloc[-1])
+        half_life_days = min(max(horizon_days, RECENT_HALF_LIFE_DAYS), LONGEST_HALF_LIFE_DAYS)
+        level = self._levels(means, half_life_days).iloc[-1]
+        return float(level / self._past_levels.iloc[-1])
 
     def to_opening_level(self, days: np.ndarray) -> np.ndarray:
         """The factors that bring the prices of weeks that begin on these past days to the opening level.
@@ -58,7 +61,7 @@ class PriceLevel:
 
     @cached_property
     def _past_levels(self) -> pd.Series:
-        return self._levels(self.past_means, LEVEL_HALF_LIFE_DAYS)
+        return self._levels(self.past_means, TRAINING_HALF_LIFE_DAYS)
 
     def _levels(self, means: pd.Series, half_life_days: float) -> pd.Series:
         """At the end of each day. A day with a gap changes nothing."""

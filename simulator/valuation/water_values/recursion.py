@@ -59,7 +59,7 @@ def expected_profit(stage: Stage) -> np.ndarray:
         by_year = np.repeat(to_come[None], year_count, axis=0)
         for day in reversed(range(7 * week, 7 * week + 7)):
             by_day[day] = by_year.mean(axis=0)
-            by_year = _day_before(stage, day, by_year)
+            by_year = day_before(stage, day, by_year)
         # Only differences matter, and without its mean the sum does not grow.
         to_come = by_year.mean(axis=0) - by_year.mean()
     return by_day
@@ -79,7 +79,7 @@ def _balancing_value(stage: Stage) -> float:
     return high
 
 
-def _day_before(stage: Stage, day: int, to_come: np.ndarray) -> np.ndarray:
+def day_before(stage: Stage, day: int, to_come: np.ndarray) -> np.ndarray:
     """The best choice's earnings and what comes after it. Arrays are by year, both grids and choice."""
     taken_hm3 = stage.taken_hm3[day][:, stage.heads]
     earned = stage.earned[day][:, stage.heads]

@@ -16,7 +16,7 @@ class SampleYears:
     """Arrays are by day, year and step. A short day is padded with steps in which no water moves."""
 
     def __init__(self, system: System, calendar: Calendar, years: Sequence[Conditions]) -> None:
-        self.system, self.years = system, years
+        self.system, self.years, self.days = system, years, calendar.days
         days = [calendar.steps(day) for day in range(calendar.days)]
         first_steps, last_steps = np.array([(day.start, day.stop - 1) for day in days]).T
         padded_steps = first_steps[:, None] + np.arange((last_steps - first_steps).max() + 1)

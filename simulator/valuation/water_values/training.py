@@ -69,7 +69,7 @@ def training_years(study: Study) -> Training:
             in_sample += [dotted(key) for key, _ in uses]
         elif PRICE in dict(uses):
             price_level = _price_level(study, draws)
-            first_date = _first_date_read(study, PRICE, study.scenario.market.price)
+            first_date = _date_read(study, PRICE, study.scenario.market.price, calendar.start)
             factors = price_level.to_opening_level(blocks.days_after(first_date))
         for own, year in zip(sources, blocks.sample_years(own_dates, pools, draws, factors), strict=True):
             own[name] = Source(year, {})
@@ -147,13 +147,13 @@ def _block_dates(study: Study) -> np.ndarray:
     return np.datetime64(study.calendar.start) + np.arange(-margin_days, DAYS + margin_days + 1)
 
 
-def _first_date_read(study: Study, key: Key, series: Series) -> np.datetime64:
-    """The date in the record that the study's first day reads."""
+def _date_read(study: Study, key: Key, series: Series, day: date) -> np.datetime64:
+    """The date in the record that a day of the study reads."""
     start, changes = study.calendar.start, study.scenario.inflow
     year, shift_days = series.from_year, 0
     if _is_changed_inflow(study, key):
         year, shift_days = changes.year or year, changes.shift_days
-    moved = pd.Timestamp(start) + pd.DateOffset(years=(year or start.year) - start.year)
+    moved = pd.Timestamp(day) + pd.DateOffset(years=(year or start.year) - start.year)
     return np.datetime64(moved.date()) - shift_days
 
 
@@ -169,7 +169,8 @@ class _BlockChoice:
 
     def __init__(self, study: Study, blocks: Blocks, uses: Uses) -> None:
         self.blocks, self.is_in_sample = blocks, False
-        days_in = np.array([blocks.days_after(_first_date_read(study, key, series)) for key, series in uses])
+        first_dates = [_date_read(study, key, series, study.calendar.start) for key, series in uses]
+        days_in = np.array([blocks.days_after(first_date) for first_date in first_dates])
         self.is_past = (days_in <= -blocks.days).all(axis=0)
 
         def lies_outside(days: int) -> np.ndarray:
@@ -179,12 +180,16 @@ class _BlockChoice:
         self.is_another_year = lies_outside(max(study.calendar.days, DAYS) + limits.LOOKAHEAD_DAYS)
         # Rivers and operating limits live by their seasons. Prices and demand can do with any past week.
         self.is_seasonal = all(key[0] == "reservoirs" or key[-1] in GRID_LIMITS for key, _ in uses)
+        self.study, self.first_use = study, uses[0]
         self.is_replayed = any(
             series.from_year or (_is_changed_inflow(study, key) and study.scenario.inflow.year)
             for key, series in uses
         )
 
     def pool(self, day: date) -> np.ndarray:
+        if not self.is_seasonal:
+            # With from_year, the weekend falls on other days of the study, and the values must expect it there.
+            day = _date_read(self.study, *self.first_use, day).item()
         pool = self._out_of_sample(day)
         if pool is None:
             self.is_in_sample = True
