@@ -42,6 +42,14 @@ def test_water_values_are_trained_on_converted_values(sixes):
         assert extremes(year.inflow_m3s[:, 1]) == pytest.approx((0.006, 0.006))
 
 
+def test_series_that_share_a_file_each_keep_their_own_unit(sixes):
+    flow = sixes("flow.csv", "Q")
+    settings = {INFLOW: flow | {"unit": "l/s"}, "reservoirs.lower.inflow": flow}
+    for year in training_conditions(settings):
+        assert extremes(year.inflow_m3s[:, 0]) == pytest.approx((0.006, 0.006))
+        assert extremes(year.inflow_m3s[:, 1]) == pytest.approx((6, 6))
+
+
 def test_the_inflow_model_draws_converted_values(sixes, actual):
     settings = {INFLOW: sixes("flow.csv", "Q (l/s)", "MS", "2017-01-01"), "inflow.model": "seasonal_ar"}
     assert actual(settings).inflow_m3s[:, 0] == pytest.approx(0.006)

@@ -19,7 +19,7 @@ from simulator.scenario.history import price_history, values_on
 from simulator.scenario.introspect import plain, series_in
 from simulator.scenario.keys import Key, dotted
 from simulator.scenario.load import with_settings
-from simulator.scenario.records import Source, Sources, source_id
+from simulator.scenario.records import source_id
 from simulator.scenario.sampler import Sampler
 from simulator.scenario.schema.root import Scenario
 from simulator.scenario.schema.series import Series
@@ -27,6 +27,7 @@ from simulator.scenario.study import Study
 from simulator.scenario.units import converted_record
 from simulator.series.calendar import Calendar, market_calendar
 from simulator.series.randomness import Draws
+from simulator.series.record import Record
 from simulator.valuation.water_values.bootstrap import LEAST_BLOCKS, YEARS, Blocks
 from simulator.valuation.water_values.price_level import PriceLevel, daily_means
 from simulator.valuation.water_values.samples import DAYS, SampleYears
@@ -54,12 +55,12 @@ def training_years(study: Study) -> Training:
     scenario, calendar = _training_scenario(study), study.calendar
     draws = Draws(scenario.seed, 0)
     dates = _block_dates(study)
-    sources: list[Sources] = [dict(study.sources) for _ in range(YEARS)]
+    stand_ins: list[dict[Key, Record]] = [{} for _ in range(YEARS)]
     in_sample: list[str] = []
     price_level = None
     for name, uses in _recorded_series(study).items():
-        first_key, first_series = uses[0]
-        record, _ = converted_record(study.sources[name].record, first_series, scenario.market.currency)
+        first_key, _ = uses[0]
+        record = study.sources[name].record
         blocks = Blocks(dotted(first_key), record, calendar.timezone)
         choice = _BlockChoice(study, blocks, uses)
         own_dates = dates[:: blocks.days]
@@ -71,12 +72,16 @@ def training_years(study: Study) -> Training:
             price_level = _price_level(study, draws)
             first_date = _date_read(study, PRICE, study.scenario.market.price, calendar.start)
             factors = price_level.to_opening_level(blocks.days_after(first_date))
-        for own, year in zip(sources, blocks.sample_years(own_dates, pools, draws, factors), strict=True):
-            own[name] = Source(year, {})
+        # Series that share a record get the same weeks, but each has a unit of its own.
+        for key, series in uses:
+            in_own_unit, _ = converted_record(record, series, scenario.market.currency)
+            own_blocks = Blocks(blocks.key, in_own_unit, calendar.timezone)
+            for year, drawn in enumerate(own_blocks.sample_years(own_dates, pools, draws, factors)):
+                stand_ins[year][key] = drawn
 
     try:
         year_calendar = market_calendar(calendar.start, DAYS, calendar.timezone, calendar.step_minutes)
-        years = [_conditions(study, scenario, year_calendar, year, sources[year]) for year in range(YEARS)]
+        years = [_conditions(study, scenario, year_calendar, year, stand_ins[year]) for year in range(YEARS)]
     except InputError as error:
         raise InputError(f"computed water values need a whole valid year from the start. {error}") from None
     return Training(SampleYears(study.system, year_calendar, years), in_sample, price_level)
@@ -101,9 +106,9 @@ def _training_scenario(study: Study) -> Scenario:
 
 
 def _conditions(
-    study: Study, scenario: Scenario, calendar: Calendar, year: int, sources: Sources
+    study: Study, scenario: Scenario, calendar: Calendar, year: int, stand_ins: dict[Key, Record]
 ) -> Conditions:
-    sampler = Sampler(scenario, calendar, Draws(scenario.seed, year), sources)
+    sampler = Sampler(scenario, calendar, Draws(scenario.seed, year), study.sources, stand_ins=stand_ins)
     conditions = actual_conditions(sampler, study.system)
     scenario.origins.refuse(sampler.problems)
     return conditions.with_losses_as_evaporation()
@@ -188,7 +193,7 @@ class _BlockChoice:
 
     def pool(self, day: date) -> np.ndarray:
         if not self.is_seasonal:
-            # With from_year, the weekend falls on other days of the study, and the values must expect it there.
+            # With from_year, the record's weekends fall on other weekdays of the study.
             day = _date_read(self.study, *self.first_use, day).item()
         pool = self._out_of_sample(day)
         if pool is None:
