@@ -60,11 +60,13 @@ def main() -> None:
     parser.add_argument("--forecasts", nargs="+", default=["perfect", "regression"])
     parser.add_argument("--terminals", nargs="+", default=["water_value"])
     parser.add_argument("--ahead", type=int, nargs="+", default=[2], help="days of look-ahead")
+    parser.add_argument("--bids", choices=["quantity", "curve"], default="quantity")
+    parser.add_argument("--imbalance-spread", type=float, help="market.imbalance_spread")
     parser.add_argument("--gap", type=float, help="solver.gap")
     parser.add_argument("--workers", type=int)
     arguments = parser.parse_args()
     strategies = {
-        f"{terminal}, {days} ahead": {"terminal": terminal, "lookahead_days": days}
+        f"{terminal}, {days} ahead": {"terminal": terminal, "lookahead_days": days, "bids": arguments.bids}
         for terminal in arguments.terminals
         for days in arguments.ahead
     }
@@ -77,6 +79,7 @@ def main() -> None:
             settings = {
                 "strategies": strategies,
                 "market.forecast.method": forecast,
+                "market.imbalance_spread": arguments.imbalance_spread,
                 "solver.gap": arguments.gap,
             }
             scenario = rio_grande(year_on(year, prices) | settings)
