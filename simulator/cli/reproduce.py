@@ -32,7 +32,7 @@ def reproduce(
     """Solve the paper's case and print it beside the published figures."""
     from simulator.report.html import SUFFIXES, write_page
     from simulator.report.paper import paper_page
-    from simulator.results.storage import check_writable
+    from simulator.results.safe_files import check_writable
     from simulator.validation.paper import reproduce as paper
 
     output = output or (DEFAULT_REPORT if report else None)

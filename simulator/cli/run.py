@@ -37,7 +37,8 @@ def run(
     report: options.Report = False,
 ) -> None:
     """Simulate a scenario and save the result."""
-    from simulator.results.storage import check_result_path, check_writable
+    from simulator.results.safe_files import check_writable
+    from simulator.results.storage import check_result_path
     from simulator.results.summary import run_summary
     from simulator.scenario.study import prepare
 

@@ -14,7 +14,7 @@ from plotly.offline import get_plotlyjs
 
 from simulator.report.blocks import Chart, Choice, Page
 from simulator.report.style import TEMPLATE
-from simulator.results.storage import check_writable, replacing
+from simulator.results.safe_files import check_writable, replacing
 
 SUFFIXES = (".html", ".htm")
 DEFAULT_HEIGHT = 360

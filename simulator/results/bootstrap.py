@@ -24,21 +24,26 @@ def block_weeks(days: int) -> int:
 
 
 def bootstrap_interval(daily: np.ndarray, confidence: float) -> tuple[float, float]:
-    """For the sum of at least LEAST_DAYS values. Blocks start on any day, and wrap round the end."""
-    days = len(daily)
-    block_days = WEEK_DAYS * block_weeks(days)
-    whole_blocks, days_left = divmod(days, block_days)
-    lengths = np.array([*[block_days] * whole_blocks, days_left])
-    # A fixed seed: the draws only stand in for an integral, and every strategy meets the same ones.
-    starts = np.random.default_rng(0).integers(days, size=(RESAMPLES, len(lengths)))
-    running = np.r_[0.0, np.cumsum(np.tile(daily, 2))]
-    sums = (running[starts + lengths] - running[starts]).sum(axis=1)
+    """For the sum of at least LEAST_DAYS values."""
+    block_days = WEEK_DAYS * block_weeks(len(daily))
+    total = daily.sum()
+    upper_share = (1 + confidence) / 2
+    deviations = np.quantile(_resampled_sums(daily, block_days), [1 - upper_share, upper_share]) - total
 
-    total, upper_share = daily.sum(), (1 + confidence) / 2
-    deviations = np.quantile(sums, [1 - upper_share, upper_share]) - total
     # Percentiles of few blocks lie too close, as a normal interval does where Student's is due.
-    blocks = days / block_days
+    blocks = len(daily) / block_days
     quantile_ratio = student_quantile(blocks - 1, upper_share) / NormalDist().inv_cdf(upper_share)
     widening = math.sqrt(blocks / (blocks - 1)) * quantile_ratio
     low, high = total + widening * deviations
     return float(low), float(high)
+
+
+def _resampled_sums(daily: np.ndarray, block_days: int) -> np.ndarray:
+    """Each over as many days as there are, in blocks that start on any day and wrap round the end."""
+    whole_blocks, days_left = divmod(len(daily), block_days)
+    lengths = np.array([block_days] * whole_blocks + [days_left])
+    # A fixed seed: the draws only stand in for an integral, and every strategy meets the same ones.
+    starts = np.random.default_rng(0).integers(len(daily), size=(RESAMPLES, len(lengths)))
+    running_sum = np.r_[0.0, np.cumsum(np.tile(daily, 2))]
+    block_sums = running_sum[starts + lengths] - running_sum[starts]
+    return block_sums.sum(axis=1)

@@ -1,15 +1,15 @@
 """A comparison's ranking, its paired intervals and its headline figures."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from simulator.results.bootstrap import LEAST_DAYS, bootstrap_interval, student_quantile
-from simulator.results.case_summary import batch_header, member_statistics, plain_number, point_summary
-from simulator.results.cases import variable
-from simulator.results.dataset import labels
+from simulator.results.case_summary import batch_summary, member_statistics, plain_number, point_summary
+from simulator.results.metadata import labels, variable
 from simulator.scenario.schema.strategy import Strategy
 
 CONFIDENCE = 0.95
@@ -26,50 +26,51 @@ def ranked(
 ) -> xr.Dataset:
     """Best first. Only members that every working strategy finished count, so all meet the same draws.
 
-    `daily_adjusted` is by strategy, member and day. Give it where the weeks are a sample of a market.
+    `bound` is by member. `daily_adjusted` is by strategy, member and day: give it where the weeks are a
+    sample of a market.
     """
-    currency = cases["profit"].attrs["units"]
-    is_done = ~np.isnan(cases["profit"].values)
-    counted = is_done[is_done.any(axis=1)].all(axis=0)
-    adjusted, stored_mwh, bounds = (
-        values[..., counted] if counted.any() else np.full_like(values, np.nan)
-        for values in (cases["adjusted_profit"].values, cases["stored_energy_change"].values, bound)
-    )
+    is_finished = ~np.isnan(cases["profit"].values)
+    is_working = is_finished.any(axis=1)
+    is_counted = is_finished[is_working].all(axis=0)
+
+    def counted(by_member: np.ndarray) -> np.ndarray:
+        return by_member[..., is_counted] if is_counted.any() else np.full_like(by_member, np.nan)
+
+    adjusted = counted(cases["adjusted_profit"].values)
     mean = adjusted.mean(axis=1)
+    stored_mwh = counted(cases["stored_energy_change"].values).mean(axis=1)
     # Equal to the cent, the one that leaves more in store comes first.
-    order = np.lexsort((-stored_mwh.mean(axis=1), -mean.round(2)))
-    difference = (adjusted - adjusted[order[0]]).mean(axis=1)
-    daily = None if daily_adjusted is None or not counted.any() else daily_adjusted[:, counted.argmax()]
-    low, high, method = _intervals(adjusted, daily, order[0])
-    by_strategy = {
-        "terminal": (np.array([each.terminal for each in strategies.values()], object), "1", "terminal rule"),
-        "lookahead_days": (
-            np.array([s.lookahead_days for s in strategies.values()], "int32"),
-            "1",
-            "days of look-ahead",
+    order = np.lexsort((-stored_mwh, -mean.round(2)))
+    rank = np.where(np.isnan(mean), np.nan, 1 + np.argsort(order))
+    best = order[0]
+
+    mean_bound = counted(bound).mean()
+    share_of_bound = mean / (mean_bound if mean_bound > 0 else np.nan)
+    difference = (adjusted - adjusted[best]).mean(axis=1)
+    daily = None
+    if daily_adjusted is not None and is_counted.any():
+        first_counted = is_counted.argmax()
+        daily = daily_adjusted[:, first_counted]
+    low, high, method = _intervals(adjusted, daily, best)
+
+    currency = cases["profit"].attrs["units"]
+    terminals = np.array([strategy.terminal for strategy in strategies.values()], object)
+    lookahead_days = np.array([strategy.lookahead_days for strategy in strategies.values()], "int32")
+    by_strategy = partial(variable, ["strategy"])
+    variables = member_statistics(cases, is_counted) | {
+        "terminal": by_strategy(terminals, "1", "terminal rule"),
+        "lookahead_days": by_strategy(lookahead_days, "1", "days of look-ahead"),
+        "rank": by_strategy(rank, "1", "rank by mean adjusted profit"),
+        "share_of_bound": by_strategy(share_of_bound, "1", "share of the bound"),
+        "difference": by_strategy(
+            difference, currency, "mean paired difference in adjusted profit from the best"
         ),
-        "rank": (
-            np.where(np.isnan(mean), np.nan, 1 + np.argsort(order)),
-            "1",
-            "rank by mean adjusted profit",
-        ),
-        "share_of_bound": (
-            mean / (bounds.mean() if bounds.mean() > 0 else np.nan),
-            "1",
-            "share of the bound",
-        ),
-        "difference": (difference, currency, "mean paired difference in adjusted profit from the best"),
-        "difference_low": (low, currency, "low end of the difference's 95% interval"),
-        "difference_high": (high, currency, "high end of the difference's 95% interval"),
+        "difference_low": by_strategy(low, currency, "low end of the difference's 95% interval"),
+        "difference_high": by_strategy(high, currency, "high end of the difference's 95% interval"),
+        "bound": variable(["member"], bound, currency, "perfect-foresight bound on adjusted profit"),
     }
-    return (
-        cases.assign_coords(strategy=labels("strategy", strategies, "strategy"))
-        .assign(member_statistics(cases, counted))
-        .assign({name: variable(["strategy"], *spec) for name, spec in by_strategy.items()})
-        .assign(bound=variable(["member"], bound, currency, "perfect-foresight bound on adjusted profit"))
-        .isel(strategy=order)
-        .assign_attrs(interval_method=method)
-    )
+    named = cases.assign_coords(strategy=labels("strategy", strategies, "strategy"))
+    return named.assign(variables).isel(strategy=order).assign_attrs(interval_method=method)
 
 
 def _intervals(
@@ -78,7 +79,8 @@ def _intervals(
     """Of each strategy's difference from the best: over members that differ, or else over one's weeks."""
     members_differ = (np.ptp(adjusted, axis=1) > 0).any()
     if members_differ:
-        differences, members = adjusted - adjusted[best], adjusted.shape[1]
+        members = adjusted.shape[1]
+        differences = adjusted - adjusted[best]
         standard_error = differences.std(axis=1, ddof=1) / np.sqrt(members)
         half_width = student_quantile(members - 1, (1 + CONFIDENCE) / 2) * standard_error
         mean = differences.mean(axis=1)
@@ -91,12 +93,13 @@ def _intervals(
 
 
 def interval_method(comparison: xr.Dataset) -> str:
-    """Older files have intervals over members only."""
+    """Files of format version 1 have intervals over members only."""
     has_intervals = bool(comparison["difference_low"].count())
     return str(comparison.attrs.get("interval_method", OVER_MEMBERS)) if has_intervals else NO_INTERVAL
 
 
 def comparison_summary(comparison: xr.Dataset) -> dict[str, Any]:
+    """What `pshp compare --json` prints."""
     strategies = {}
     for name in comparison["strategy"].values.tolist():
         own = comparison.sel(strategy=name)
@@ -108,7 +111,7 @@ def comparison_summary(comparison: xr.Dataset) -> dict[str, Any]:
             **point_summary(own),
             **{figure: plain_number(own[figure]) for figure in figures},
         }
-    return batch_header(comparison) | {
+    return batch_summary(comparison) | {
         "days": comparison.sizes["day"],
         "storage_price": plain_number(comparison["storage_price"]),
         "storage_price_method": comparison.attrs["storage_price_method"],

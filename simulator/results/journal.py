@@ -17,13 +17,16 @@ import numpy as np
 
 from simulator.errors import InputError, RunError
 from simulator.paths import folder_has_locks
-from simulator.results.dataset import library_versions
-from simulator.results.storage import attributes_of, remove_drafts
+from simulator.results.metadata import library_versions
+from simulator.results.safe_files import remove_drafts
+from simulator.results.storage import attributes_of
 
 Entry = tuple[dict[str, Any], dict[str, np.ndarray]]
 
 
 class Journal:
+    """Entries in the order of their writing. An entry is some facts, and some arrays by name."""
+
     def __init__(self, path: Path, database: sqlite3.Connection) -> None:
         self.path = path
         self._database = database
@@ -31,32 +34,42 @@ class Journal:
     def append(self, facts: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> None:
         """`facts` must suit JSON. The arrays come back as float64."""
         shapes = {name: np.shape(array) for name, array in arrays.items()}
+        header = json.dumps([facts, shapes])
         numbers = b"".join(np.asarray(array, "<f8").tobytes() for array in arrays.values())
         try:
-            row = (json.dumps([facts, shapes]), zlib.compress(numbers, 1))
-            self._database.execute("INSERT INTO entries VALUES (?, ?)", row)
+            self._database.execute("INSERT INTO entries VALUES (?, ?)", (header, zlib.compress(numbers, 1)))
         except sqlite3.Error as error:
-            raise RunError(
-                f"{self.path}: progress could not be saved ({error}). Free some disk space."
-            ) from None
+            raise _not_saved(self.path, error) from None
 
     def entries(self) -> Iterator[Entry]:
         try:
-            for header, packed in self._database.execute(
-                "SELECT header, numbers FROM entries ORDER BY rowid"
-            ):
+            rows = self._database.execute("SELECT header, numbers FROM entries ORDER BY rowid")
+            for header, packed in rows:
                 facts, shapes = json.loads(header)
-                ends = np.cumsum([math.prod(shape) for shape in shapes.values()], dtype=int)
-                parts = np.split(np.frombuffer(zlib.decompress(packed), "<f8"), ends)
-                yield (
-                    facts,
-                    {name: part.reshape(shapes[name]) for name, part in zip(shapes, parts, strict=False)},
-                )
+                yield facts, _unpacked(packed, shapes)
         except (sqlite3.Error, zlib.error, ValueError) as error:
-            raise InputError(f"{self.path}: is damaged ({error}). Delete it and start again.") from None
+            raise _damaged(self.path, error) from None
 
     def __len__(self) -> int:
         return int(self._database.execute("SELECT count(*) FROM entries").fetchone()[0])
+
+
+def _unpacked(packed: bytes, shapes: dict[str, list[int]]) -> dict[str, np.ndarray]:
+    numbers = np.frombuffer(zlib.decompress(packed), "<f8")
+    arrays, start = {}, 0
+    for name, shape in shapes.items():
+        end = start + math.prod(shape)
+        arrays[name] = numbers[start:end].reshape(shape)
+        start = end
+    return arrays
+
+
+def _not_saved(path: Path, error: Exception) -> RunError:
+    return RunError(f"{path}: progress could not be saved ({error}). Free some disk space.")
+
+
+def _damaged(path: Path, error: Exception) -> InputError:
+    return InputError(f"{path}: is damaged ({error}). Delete it and start again.")
 
 
 def _changed(output: Path) -> InputError:
@@ -72,28 +85,31 @@ def journal_for(output: Path, fingerprint: str, resume: bool) -> Iterator[Journa
     path = output.with_name(f"{output.name}.progress")
     identity = f"{fingerprint} {library_versions()['pshp']}"
     database = _connect(path)
-    is_spent = False
+    should_delete = False
     try:
-        saved = _claim(database, path)
+        saved_identity = _claim(database, path)
         remove_drafts(output)
-        if resume and saved not in (None, identity):
+        if resume and saved_identity not in (None, identity):
             raise _changed(output)
-        if resume and saved is None and attributes_of(output).get("fingerprint", fingerprint) != fingerprint:
-            is_spent = True
-            raise _changed(output)
-        if not resume or saved is None:
+        if resume and saved_identity is None:
+            # There is no progress, but there may be a finished result of another study.
+            finished_fingerprint = attributes_of(output).get("fingerprint", fingerprint)
+            if finished_fingerprint != fingerprint:
+                should_delete = True
+                raise _changed(output)
+        if not resume or saved_identity is None:
             _restart(database, path, identity)
         journal = Journal(path, database)
         try:
             yield journal
         except BaseException:
             with suppress(sqlite3.Error):
-                is_spent = len(journal) == 0
+                should_delete = len(journal) == 0
             raise
-        is_spent = True
+        should_delete = True
     finally:
         database.close()
-        if is_spent:
+        if should_delete:
             with suppress(OSError):
                 path.unlink()
 
@@ -124,9 +140,9 @@ def _claim(database: sqlite3.Connection, path: Path) -> str | None:
                 f"{path}: another run is writing this result. Wait, or choose another with -o."
             ) from None
         if isinstance(error, sqlite3.OperationalError):
-            raise RunError(f"{path}: progress could not be saved ({error}). Free some disk space.") from None
-        raise InputError(f"{path}: is damaged ({error}). Delete it and start again.") from None
-    return row and row[0]
+            raise _not_saved(path, error) from None
+        raise _damaged(path, error) from None
+    return row[0] if row else None
 
 
 def _restart(database: sqlite3.Connection, path: Path, identity: str) -> None:
@@ -135,4 +151,4 @@ def _restart(database: sqlite3.Connection, path: Path, identity: str) -> None:
         database.execute("INSERT INTO identity VALUES (?)", (identity,))
         database.execute("COMMIT")
     except sqlite3.Error as error:
-        raise RunError(f"{path}: progress could not be saved ({error}). Free some disk space.") from None
+        raise _not_saved(path, error) from None

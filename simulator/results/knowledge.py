@@ -34,7 +34,9 @@ class Knowledge:
 
     @property
     def caveats(self) -> list[str]:
-        return [UPPER_ESTIMATE] * self.upper_estimate + [IN_SAMPLE] * self.water_values_in_sample
+        """Each reason why the profit is flattered."""
+        applies = {UPPER_ESTIMATE: self.upper_estimate, IN_SAMPLE: self.water_values_in_sample}
+        return [caveat for caveat in applies if applies[caveat]]
 
     def summary(self) -> dict[str, Any]:
         return asdict(self) | {"caveats": self.caveats}
@@ -51,17 +53,26 @@ def knowledge_in(run: xr.Dataset, scenario: Scenario, by_forecaster: Collection[
 
 
 def stored_knowledge(run: xr.Dataset) -> Knowledge:
-    if "operator_knew" in run.attrs:
-        flags = (bool(run.attrs.get(name)) for name in ("upper_estimate", "water_values_in_sample"))
-        return Knowledge(str(run.attrs["operator_knew"]), *flags)
-    # Files without the attribute come from when a series was seen whole, and training read the whole record.
+    if "operator_knew" not in run.attrs:
+        return _unrecorded_knowledge(run)
+    return Knowledge(
+        operator_knew=str(run.attrs["operator_knew"]),
+        upper_estimate=bool(run.attrs.get("upper_estimate")),
+        water_values_in_sample=bool(run.attrs.get("water_values_in_sample")),
+    )
+
+
+def _unrecorded_knowledge(run: xr.Dataset) -> Knowledge:
+    """In runs of format version 1, a plan saw its whole window of a series, and training the whole record."""
     scenario = stored_scenario(run)
-    market = scenario.market
-    forecast = market.forecast.model_copy(update={"known_days": 1 + scenario.strategy.lookahead_days})
-    scenario = scenario.model_copy(update={"market": market.model_copy(update={"forecast": forecast})})
+    window_days = 1 + scenario.strategy.lookahead_days
+    forecast = scenario.market.forecast.model_copy(update={"known_days": window_days})
+    market = scenario.market.model_copy(update={"forecast": forecast})
+    # Only a user's function can have made a perfect forecast wrong.
     had_forecaster = forecast.method == "perfect" and not _is_exact(run)
+    by_forecaster = ["price"] if had_forecaster else []
     is_in_sample = scenario.strategy.computes_water_values and market.price.is_recorded
-    return _knowledge(run, scenario, ["price"] * had_forecaster, is_in_sample)
+    return _knowledge(run, scenario.model_copy(update={"market": market}), by_forecaster, is_in_sample)
 
 
 def common_and_own(descriptions: Sequence[str]) -> tuple[str, list[str]]:
@@ -80,37 +91,39 @@ def _is_exact(run: xr.Dataset) -> bool:
 def _knowledge(
     run: xr.Dataset, scenario: Scenario, by_forecaster: Collection[str], is_in_sample: bool
 ) -> Knowledge:
-    forecast, window_days = scenario.market.forecast, 1 + scenario.strategy.lookahead_days
-    if "price" in by_forecaster:
-        is_perfect = _is_exact(run)
-        prices = f"{'actual prices' if is_perfect else 'prices'} from your forecaster"
-    elif forecast.method == "series":
-        is_perfect = _is_exact(run)
-        seen = _days(min(forecast.known_days, window_days))
-        prices = f"{'actual prices' if is_perfect else 'your price forecast'} for {seen}"
-    else:
-        is_perfect = forecast.method == "perfect" or (forecast.method == "noise" and not forecast.error)
-        prices = f"actual prices for {_days(window_days)}" if is_perfect else _forecast_prices(scenario)
+    market, strategy = scenario.market, scenario.strategy
+    prices, is_perfect = _prices_known(run, scenario, by_forecaster)
     phrases = [prices, *_other_quantities(scenario, by_forecaster)]
-    is_as_the_price = forecast.method in ("perfect", "noise") and "price" not in by_forecaster
-    strategy, intraday = scenario.strategy, scenario.market.intraday
-    if scenario.market.reserves and strategy.trades_in("reserves") and not is_as_the_price:
-        phrases.append(_how_known("reserve prices", forecast, has_series=False))
-    if intraday and strategy.trades_in("intraday"):
-        phrases.append(f"actual intraday prices for {intraday.every_hours:g} h")
+
+    # Perfect and noisy forecasts treat reserve prices as they do the price, so its phrase covers both.
+    is_covered = market.forecast.method in ("perfect", "noise") and "price" not in by_forecaster
+    if market.reserves and strategy.trades_in("reserves") and not is_covered:
+        phrases.append(_how_known("reserve prices", market.forecast, has_series=False))
+    if market.intraday and strategy.trades_in("intraday"):
+        phrases.append(f"actual intraday prices for {market.intraday.every_hours:g} h")
     if "water_value" in run:
         phrases.append(f"{'in-sample' if is_in_sample else 'out-of-sample'} water values")
     return Knowledge(SEPARATOR.join(dict.fromkeys(phrases)), is_perfect, is_in_sample)
 
 
-def _forecast_prices(scenario: Scenario) -> str:
+def _prices_known(run: xr.Dataset, scenario: Scenario, by_forecaster: Collection[str]) -> tuple[str, bool]:
+    """A phrase, and whether they were the actual ones. A user's own forecast may be so in disguise."""
     forecast = scenario.market.forecast
-    if forecast.method == "noise":
-        window = _days(1 + scenario.strategy.lookahead_days)
-        return f"actual prices for {window} with {100 * forecast.error:g}% noise"
+    window_days = 1 + scenario.strategy.lookahead_days
+    if "price" in by_forecaster:
+        is_exact = _is_exact(run)
+        return f"{'actual prices' if is_exact else 'prices'} from your forecaster", is_exact
+    if forecast.method == "series":
+        is_exact = _is_exact(run)
+        seen = _days(min(forecast.known_days, window_days))
+        return f"{'actual prices' if is_exact else 'your price forecast'} for {seen}", is_exact
     if forecast.method == "persistence":
-        return f"past prices, repeated after {_days(forecast.lag_days)}"
-    return f"{' and '.join(['past prices', *forecast.regressors])}, by regression"
+        return f"past prices, repeated after {_days(forecast.lag_days)}", False
+    if forecast.method == "regression":
+        return f"{' and '.join(['past prices', *forecast.regressors])}, by regression", False
+    if forecast.method == "noise" and forecast.error:
+        return f"actual prices for {_days(window_days)} with {100 * forecast.error:g}% noise", False
+    return f"actual prices for {_days(window_days)}", True
 
 
 def _other_quantities(scenario: Scenario, by_forecaster: Collection[str]) -> Iterator[str]:

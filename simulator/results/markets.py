@@ -3,6 +3,8 @@
 import numpy as np
 import xarray as xr
 
+from simulator.results.stored_run import step_hours
+
 MARKETS = ("day_ahead", "intraday", "reserves", "imbalance", "contract", "costs")
 """`contract` is what ISO demand adds to the spot price, and `costs` are fees, running costs and starts."""
 
@@ -27,14 +29,15 @@ def revenue_by_market(run: xr.Dataset) -> xr.DataArray:
     The items of profit value all energy at the spot price. Here each market gets the energy that it took.
     """
     revenue = {market: np.zeros(run.sizes["plant"]) for market in MARKETS}
-    for item, amounts in zip(run["item"].values, run["profit_item"].values.sum(axis=0).T, strict=True):
+    by_item_and_plant = run["profit_item"].values.sum(axis=0).T
+    for item, amounts in zip(run["item"].values, by_item_and_plant, strict=True):
         revenue[_MARKET_OF_ITEM[item]] += amounts
 
     sold_mw = run["committed_power"].values
     traded_mw = run["intraday_power"].values if "intraday_power" in run else np.zeros_like(sold_mw)
     surplus_mw = net_power_mw(run) - sold_mw - traded_mw
-    surplus_mw[np.abs(surplus_mw) < 1e-9] = 0.0
-    price_per_mw = int(run.attrs["step_minutes"]) / 60 * run["price"].values
+    surplus_mw[np.abs(surplus_mw) < 1e-9] = 0.0  # Rounding is no imbalance.
+    price_per_mw = step_hours(run) * run["price"].values
     for market, power_mw in (("intraday", traded_mw), ("imbalance", surplus_mw)):
         at_spot = price_per_mw @ power_mw
         revenue[market] += at_spot

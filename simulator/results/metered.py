@@ -8,6 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from simulator.results.markets import plant_power_mw
+from simulator.results.stored_run import step_hours
 
 SIDES = ("simulated", "metered")
 DURATION_SHARES = np.linspace(0.0, 1.0, 11)
@@ -36,12 +37,14 @@ class Backtest:
     def correlation(self) -> float | None:
         """Pearson's, step by step. None where either side never changes."""
         simulated, metered = (self.power_mw[side] for side in SIDES)
-        return float(simulated.corr(metered)) if simulated.nunique() > 1 < metered.nunique() else None
+        both_change = simulated.nunique() > 1 and metered.nunique() > 1
+        return float(simulated.corr(metered)) if both_change else None
 
     @property
     def mean_day_mw(self) -> pd.DataFrame:
         """By local clock hour."""
-        return self.power_mw.groupby(pd.DatetimeIndex(self.power_mw.index).hour).mean().reindex(range(24))
+        hours = pd.DatetimeIndex(self.power_mw.index).hour
+        return self.power_mw.groupby(hours).mean().reindex(range(24))
 
     def duration_curve_mw(self, shares: np.ndarray) -> pd.DataFrame:
         """The power that is reached or passed for each share of the time."""
@@ -51,22 +54,21 @@ class Backtest:
 def backtests(run: xr.Dataset, plant: str) -> dict[str, Backtest]:
     """For "generation" and "pumping" where they are metered, and for "net" where both are."""
     index = run["plant"].values.tolist().index(plant)
-    local = pd.DatetimeIndex(run["time"].values, tz="UTC").tz_convert(run.attrs["timezone"])
+    local_time = pd.DatetimeIndex(run["time"].values, tz="UTC").tz_convert(run.attrs["timezone"])
     tables = {}
-    for name in ("generation", "pumping"):
-        if f"metered_{name}" in run:
-            columns = (plant_power_mw(run, name)[:, index], run[f"metered_{name}"].values[:, index])
-            tables[name] = pd.DataFrame(dict(zip(SIDES, columns, strict=True)), local)
+    for quantity in ("generation", "pumping"):
+        if f"metered_{quantity}" in run:
+            simulated_mw = plant_power_mw(run, quantity)[:, index]
+            metered_mw = run[f"metered_{quantity}"].values[:, index]
+            tables[quantity] = pd.DataFrame({"simulated": simulated_mw, "metered": metered_mw}, local_time)
     if len(tables) == 2:
         tables["net"] = tables["generation"] - tables["pumping"]
 
     found = {}
-    for name, table in tables.items():
-        is_read = table["metered"].notna().to_numpy()
-        if is_read.any():
-            found[name] = Backtest(
-                table[is_read], run["price"].values[is_read], int(run.attrs["step_minutes"]) / 60
-            )
+    for quantity, table in tables.items():
+        has_reading = table["metered"].notna().to_numpy()
+        if has_reading.any():
+            found[quantity] = Backtest(table[has_reading], run["price"].values[has_reading], step_hours(run))
     return found
 
 

@@ -1,12 +1,6 @@
-"""Write files so that a good one is never damaged, and open results with care."""
+"""Write a result as NetCDF, and open one with care."""
 
 import json
-import os
-import signal
-import tempfile
-import threading
-import uuid
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -16,37 +10,15 @@ import netCDF4
 import xarray as xr
 from xarray.backends.netCDF4_ import NETCDF4_PYTHON_LOCK, NetCDF4DataStore
 
-from simulator.errors import InputError, RunError
+from simulator.errors import InputError
 from simulator.paths import netcdf_source, netcdf_target
+from simulator.results.safe_files import check_writable, reason_for, replacing, uninterrupted
 from simulator.results.variables import FORMAT_VERSION
 from simulator.scenario.load import from_tables
 from simulator.scenario.schema.root import Scenario
 
 _UNREADABLE = (OSError, ValueError, RuntimeError, TypeError, KeyError, AttributeError, OverflowError)
 _TIME_ENCODING = {"units": "seconds since 1970-01-01 00:00:00", "calendar": "standard", "dtype": "int64"}
-
-
-def check_writable(path: Path, *suffixes: str) -> None:
-    """Refuse an output path before any work is done for it. Its folder is made if need be."""
-    if path.suffix.lower() not in suffixes:
-        raise InputError(f"{path}: the name must end in {' or '.join(suffixes)}. Choose another.")
-    try:
-        if path.is_dir():
-            raise InputError(f"{path}: is a folder. Give a file's name.")
-        if path.exists() and not os.access(path, os.W_OK):
-            raise InputError(f"{path}: is write-protected. Choose another name with -o.")
-        path.parent.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=path.parent).close()
-    except InputError:
-        raise
-    except (OSError, ValueError) as error:
-        is_blocked = isinstance(error, FileExistsError | NotADirectoryError)
-        reason = "a file stands where its folder should" if is_blocked else _reason(error)
-        raise InputError(f"{path}: cannot be written ({reason}). Choose another place with -o.") from None
-
-
-def _reason(error: Exception) -> object:
-    return getattr(error, "strerror", None) or error
 
 
 def check_result_path(path: Path) -> None:
@@ -59,27 +31,9 @@ def check_result_path(path: Path) -> None:
 
 
 @contextmanager
-def _uninterrupted() -> Iterator[None]:
-    """Hold Ctrl-C back until the block ends. Within xarray it can leave a lock taken, and the run hanging."""
-    caught: list[int] = []
-    is_main = threading.current_thread() is threading.main_thread()
-    held = [
-        number for number in (signal.SIGINT, signal.SIGTERM) if is_main and callable(signal.getsignal(number))
-    ]
-    handlers = {number: signal.signal(number, lambda number, _: caught.append(number)) for number in held}
-    try:
-        yield
-    finally:
-        for number, handler in handlers.items():
-            signal.signal(number, handler)
-        if caught:
-            signal.raise_signal(caught[0])
-
-
-@contextmanager
 def _opened(path: Path, decode_cf: bool = True) -> Iterator[xr.Dataset]:
     with (
-        _uninterrupted(),
+        uninterrupted(),
         netcdf_source(path) as source,
         xr.open_dataset(source, engine="netcdf4", decode_cf=decode_cf) as dataset,
     ):
@@ -91,43 +45,10 @@ def attributes_of(path: Path) -> dict[str, object]:
     """Empty if there is no readable NetCDF file."""
     try:
         with _opened(path, decode_cf=False) as dataset:
+            # So that a file without attributes does not pass for none.
             return {"readable": True, **dataset.attrs}
     except _UNREADABLE:
         return {}
-
-
-def _draft_prefix(path: Path) -> str:
-    return f".draft-{zlib.crc32(os.fsencode(path.name)):08x}-"
-
-
-def remove_drafts(path: Path) -> None:
-    """Clear what a killed run left half written. The caller must be the only writer of `path`."""
-    path = path.resolve()
-    for draft in path.parent.glob(f"{_draft_prefix(path)}*"):
-        with suppress(OSError):
-            draft.unlink()
-
-
-@contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """Give a path beside `path` to write to, and put it in its place only once it is whole."""
-    target = path.resolve()  # A link keeps pointing at the result.
-    draft = target.with_name(f"{_draft_prefix(target)}{uuid.uuid4().hex[:12]}{path.suffix}")
-    try:
-        yield draft
-        with draft.open("rb+") as file:
-            os.fsync(file.fileno())
-        draft.replace(target)
-    except RunError:
-        raise
-    except (OSError, RuntimeError) as error:
-        raise RunError(
-            f"{path}: could not be written ({_reason(error)}); any earlier file is intact. "
-            "Free some disk space, or close the program that holds it."
-        ) from None
-    finally:
-        with suppress(OSError):
-            draft.unlink()
 
 
 def write_result(dataset: xr.Dataset, path: Path) -> Path:
@@ -138,8 +59,9 @@ def write_result(dataset: xr.Dataset, path: Path) -> Path:
         path = path.with_suffix(".partial.nc")
     encoding = {str(name): _encoding(variable) for name, variable in dataset.variables.items()}
     for name in dataset.coords:
+        # CF allows no missing values in a coordinate.
         encoding[str(name)]["_FillValue"] = None
-    with _uninterrupted(), _without_chunk_cache(), replacing(path) as draft, netcdf_target(draft) as target:
+    with uninterrupted(), _without_chunk_cache(), replacing(path) as draft, netcdf_target(draft) as target:
         _write_netcdf(dataset.drop_encoding(), target, encoding)
     if is_complete:
         _remove_superseded(path.with_suffix(".partial.nc"), dataset)
@@ -195,7 +117,7 @@ def open_result(path: Path) -> xr.Dataset:
     except _UNREADABLE as error:
         raise InputError(
             f"{path}: is cut short, damaged, not NetCDF, or being written by another program "
-            f"({_reason(error)}). Copy it again, or run the scenario again."
+            f"({reason_for(error)}). Copy it again, or run the scenario again."
         ) from None
 
 
@@ -213,7 +135,7 @@ def _check_attributes(path: Path, attributes: dict[str, Any]) -> None:
 
 
 def stored_scenario(dataset: xr.Dataset) -> Scenario:
-    source = f"{dataset.encoding.get('source', 'the result')}: scenario attribute"
+    source = f"{source_of(dataset)}: scenario attribute"
     try:
         return from_tables(json.loads(dataset.attrs["scenario"]), source)
     except InputError:
@@ -224,9 +146,12 @@ def stored_scenario(dataset: xr.Dataset) -> Scenario:
 
 def stored_warnings(dataset: xr.Dataset) -> list[str]:
     """The result's warnings, led by a notice if it is partial."""
-    partial = (
-        ["This result is partial: it stopped before its end."]
-        if dataset.attrs["status"] != "complete"
-        else []
-    )
-    return [*partial, *json.loads(dataset.attrs.get("warnings", "[]"))]
+    warnings = json.loads(dataset.attrs.get("warnings", "[]"))
+    if dataset.attrs["status"] != "complete":
+        return ["This result is partial: it stopped before its end.", *warnings]
+    return warnings
+
+
+def source_of(dataset: xr.Dataset) -> str:
+    """What a message calls it: its file, if it came from one."""
+    return str(dataset.encoding.get("source", "The dataset"))

@@ -9,10 +9,7 @@ from simulator.results.knowledge import stored_knowledge
 from simulator.results.markets import revenue_by_market
 from simulator.results.metered import metered_summary
 from simulator.results.storage import stored_warnings
-
-
-def step_hours(run: xr.Dataset) -> float:
-    return int(run.attrs["step_minutes"]) / 60
+from simulator.results.stored_run import step_hours
 
 
 def plant_summary(run: xr.Dataset, plant: str) -> dict[str, Any]:
@@ -20,10 +17,11 @@ def plant_summary(run: xr.Dataset, plant: str) -> dict[str, Any]:
     hours = step_hours(run)
     own = run.sel(plant=plant).isel(unit=(run["unit_plant"] == plant).values)
     uppers = list(dict.fromkeys(own["unit_upper"].values.tolist()))
-    lowers = [
-        name for name in dict.fromkeys(own["unit_lower"].values.tolist()) if name and name not in uppers
-    ]
-    upper, lower, both = (own.sel(reservoir=names) for names in (uppers, lowers, uppers + lowers))
+    tailwaters = dict.fromkeys(own["unit_lower"].values.tolist())
+    lowers = [name for name in tailwaters if name and name not in uppers]
+    upper = own.sel(reservoir=uppers)
+    lower = own.sel(reservoir=lowers)
+    both = own.sel(reservoir=uppers + lowers)
 
     def energy_mwh(name: str) -> float:
         return hours * float(own[name].sum())
@@ -35,8 +33,7 @@ def plant_summary(run: xr.Dataset, plant: str) -> dict[str, Any]:
         value = hours * float((own[name] * own["price"]).sum())
         return value / energy_mwh(name) if energy_mwh(name) else None
 
-    metered = metered_summary(run, plant)
-    return {
+    summary = {
         "profit": float(own["profit"].sum()),
         "items": {str(item): float(own["profit_item"].sel(item=item).sum()) for item in own["item"].values},
         "markets": revenue_by_market(run).sel(plant=plant).to_series().to_dict(),
@@ -52,11 +49,14 @@ def plant_summary(run: xr.Dataset, plant: str) -> dict[str, Any]:
         "volume_shortfall_hm3": float(both["volume_shortfall"].max()),
         "flow_shortfall_hm3": water_hm3(both["flow_shortfall"] + both["outflow_shortfall"]),
         "storage_change_hm3": float((upper["volume"].isel(time=-1) - upper["initial_volume"]).sum()),
-        **({"metered": metered} if metered else {}),
     }
+    if metered := metered_summary(run, plant):
+        summary["metered"] = metered
+    return summary
 
 
 def run_summary(run: xr.Dataset) -> dict[str, Any]:
+    """What `pshp run --json` prints."""
     return {
         "name": run.attrs["title"],
         "status": run.attrs["status"],

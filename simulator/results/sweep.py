@@ -9,14 +9,20 @@ import numpy as np
 import xarray as xr
 
 from simulator.results.case_summary import (
-    batch_header,
+    PROFITS,
+    batch_summary,
+    case_table,
     member_statistics,
     plain_number,
+    plain_numbers,
     point_summary,
     statistics,
+    statistics_summary,
 )
-from simulator.results.cases import STATISTICS, case_table, variable
-from simulator.results.dataset import labels
+from simulator.results.metadata import labels, variable
+
+LARGEST_EXACT_INTEGER = 2**53
+"""Up to this, a float holds every whole number."""
 
 
 def dimension_of(key: str) -> str:
@@ -25,69 +31,70 @@ def dimension_of(key: str) -> str:
 
 
 def value_text(value: Any) -> str:
-    return (
-        "none"
-        if value is None
-        else value
-        if isinstance(value, str)
-        else json.dumps(value, ensure_ascii=False)
-    )
+    """A varied value as one would write it after `--vary`."""
+    if value is None:
+        return "none"
+    if isinstance(value, str):
+        return value
+    return json.dumps(value, ensure_ascii=False)
+
+
+def is_plain_number(value: Any) -> bool:
+    """Whether a float can stand for it. A boolean is no number here."""
+    return type(value) in (int, float) and abs(value) < LARGEST_EXACT_INTEGER
+
+
+def with_grid(cases: xr.Dataset, varied: Mapping[str, Sequence[Any]]) -> xr.Dataset:
+    """The cases with a coordinate for each varied key, and their statistics. `varied` suits JSON."""
+    coordinates = {dimension_of(key): _coordinate(key, values) for key, values in varied.items()}
+    variables = member_statistics(cases)
+    for name in PROFITS:
+        overall = statistics(cases[name].values.ravel())
+        long_name = f"{name.replace('_', ' ')} over all cases"
+        variables[f"overall_{name}"] = variable(["statistic"], overall, cases[name].attrs["units"], long_name)
+    return cases.assign_coords(coordinates).assign(variables)
 
 
 def _coordinate(key: str, values: Sequence[Any]) -> Any:
-    if all(type(value) in (int, float) and abs(value) < 2**53 for value in values):
+    if all(map(is_plain_number, values)):
         return variable([dimension_of(key)], np.array(values), "1", key)
     return labels(dimension_of(key), map(value_text, values), key)
 
 
-def with_grid(cases: xr.Dataset, varied: Mapping[str, Sequence[Any]]) -> xr.Dataset:
-    """`varied` suits JSON."""
-    overall = {
-        f"overall_{name}": variable(
-            ["statistic"],
-            statistics(cases[name].values.ravel()),
-            cases[name].attrs["units"],
-            f"{name.replace('_', ' ')} over all cases",
-        )
-        for name in ("profit", "adjusted_profit")
-    }
-    coordinates = {dimension_of(key): _coordinate(key, values) for key, values in varied.items()}
-    return cases.assign_coords(coordinates).assign(member_statistics(cases) | overall)
-
-
-def _marginal_values(sweep: xr.Dataset) -> dict[str, Any]:
-    """By reservoir and season, over the members."""
-    if "marginal_inflow_value" not in sweep:
-        return {}
-    mean = sweep["marginal_inflow_value"].mean("member").isel(reservoir=sweep["is_storage"].values == 1)
-    by_reservoir = {
-        name: dict(
-            zip(
-                mean["season"].values.tolist(),
-                map(plain_number, mean.sel(reservoir=name).values),
-                strict=True,
-            )
-        )
-        for name in mean["reservoir"].values.tolist()
-    }
-    return {"marginal_inflow_value": by_reservoir}
-
-
 def sweep_summary(sweep: xr.Dataset) -> dict[str, Any]:
-    varied, dims = json.loads(sweep.attrs["varied"]), sweep["profit"].dims[:-1]
+    """What `pshp sweep --json` prints."""
+    varied = json.loads(sweep.attrs["varied"])
     grid = [dict(zip(varied, values, strict=True)) for values in product(*varied.values())]
+    summary = batch_summary(sweep) | {"varied": varied}
+    for name in PROFITS:
+        summary[f"overall_{name}"] = statistics_summary(sweep[f"overall_{name}"], sweep[name])
+    return summary | {"points": _points(sweep, grid), "cases": _cases(sweep, grid)}
+
+
+def _points(sweep: xr.Dataset, grid: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    grid_dims, grid_shape = sweep["profit"].dims[:-1], sweep["profit"].shape[:-1]
     points = []
-    for settings, place in zip(grid, np.ndindex(sweep["profit"].shape[:-1]), strict=True):
-        point = sweep.isel(dict(zip(dims, place, strict=True)))
-        price = plain_number(point["storage_price"])
-        points.append(
-            {"settings": settings, "storage_price": price, **point_summary(point), **_marginal_values(point)}
-        )
-    table = case_table(sweep).drop(columns=list(dims)).astype(object)
-    rows = table.where(table.notna() & (table != ""), None).to_dict("records")
-    cases = [{"settings": grid[case // sweep.sizes["member"]], **row} for case, row in enumerate(rows)]
-    overall = {
-        name: dict(zip(STATISTICS, map(plain_number, sweep[name].values), strict=True))
-        for name in ("overall_profit", "overall_adjusted_profit")
-    }
-    return batch_header(sweep) | {"varied": varied, **overall, "points": points, "cases": cases}
+    for settings, place in zip(grid, np.ndindex(grid_shape), strict=True):
+        point = sweep.isel(dict(zip(grid_dims, place, strict=True)))
+        summary = {"settings": settings, "storage_price": plain_number(point["storage_price"])}
+        summary |= point_summary(point)
+        if "marginal_inflow_value" in point:
+            summary["marginal_inflow_value"] = _marginal_inflow_values(point)
+        points.append(summary)
+    return points
+
+
+def _marginal_inflow_values(point: xr.Dataset) -> Any:
+    """By storage and season, over the members."""
+    mean = point["marginal_inflow_value"].mean("member")
+    storages = point["reservoir"].values[point["is_storage"].values == 1].tolist()
+    return {name: plain_numbers(mean.sel(reservoir=name)) for name in storages}
+
+
+def _cases(sweep: xr.Dataset, grid: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    grid_dims = list(sweep["profit"].dims[:-1])
+    table = case_table(sweep).drop(columns=grid_dims).astype(object)
+    is_given = table.notna() & (table != "")
+    rows = table.where(is_given, None).to_dict("records")
+    members = sweep.sizes["member"]
+    return [{"settings": grid[case // members], **row} for case, row in enumerate(rows)]

@@ -1,4 +1,4 @@
-"""Every variable of a run's result, with its dimensions, unit and meaning."""
+"""Every variable of a result, with its dimensions, unit and meaning."""
 
 from typing import NamedTuple
 
@@ -13,8 +13,15 @@ class Variable(NamedTuple):
     dtype: str = "float64"
     may_be_missing: bool = False
 
+    def units_in(self, currency: str) -> str:
+        return self.units.replace("currency", currency)
 
-_TIME, _PLANT, _UNIT, _WATER = ("time",), ("time", "plant"), ("time", "unit"), ("time", "reservoir")
+
+_TIME = ("time",)
+_PLANT = ("time", "plant")
+_UNIT = ("time", "unit")
+_WATER = ("time", "reservoir")
+_BID = ("time", "plant", "bid_step")
 
 VARIABLES = {
     "price": Variable(_TIME, "currency/MWh", "actual spot price"),
@@ -74,8 +81,7 @@ VARIABLES = {
     "timed_out": Variable(("day",), "1", "1 where the solver stopped at its time limit", "int8"),
     "replans": Variable(("day",), "1", "times the day was planned again", "int32"),
 }
-
-_BID = ("time", "plant", "bid_step")
+"""Every run has these."""
 
 OPTIONAL_VARIABLES = {
     "cleared_price": Variable(_TIME, "currency/MWh", "price of the day-ahead product, with the price impact"),
@@ -94,3 +100,28 @@ OPTIONAL_VARIABLES = {
 """A run has one of these only if it uses the feature, which is when its days record it."""
 
 ALL_VARIABLES = VARIABLES | OPTIONAL_VARIABLES
+
+CASE_VARIABLES = {
+    "profit": Variable((), "currency", "profit"),
+    "stored_energy_change": Variable((), "MW h", "change in the energy that stored water holds"),
+    "generation": Variable((), "MW h", "energy generated"),
+    "pumping": Variable((), "MW h", "energy taken for pumping"),
+    "demand_met": Variable((), "1", "share of ISO demand that was met"),
+    "solve_seconds": Variable((), "s", "time spent planning"),
+    "upper_estimate": Variable((), "1", "1 where the operator knew the prices in advance"),
+    "water_values_in_sample": Variable((), "1", "1 where water values were trained on the data being judged"),
+    "plant_profit": Variable(("plant",), "currency", "profit by plant"),
+    "market_revenue": Variable(("market",), "currency", "sales less purchases, by market"),
+    "spill": Variable(("reservoir",), "hm3", "overflow"),
+    "inflow_volume": Variable(("reservoir",), "hm3", "natural inflow"),
+    "initial_volume": Variable(("reservoir",), "hm3", "volume before the first step"),
+    "daily_profit": Variable(("day",), "currency", "profit by day"),
+    "volume": Variable(("day", "reservoir"), "hm3", "volume at the end of the day"),
+    "marginal_inflow_value": Variable(
+        ("season", "reservoir"), "currency/hm3", "profit from one more hm3 of inflow"
+    ),
+    "marginal_inflow_energy": Variable(
+        ("season", "reservoir"), "MWh/hm3", "energy left in store by one more hm3 of inflow"
+    ),
+}
+"""What a comparison or a sweep keeps of each case. The dimensions come after those of the cases."""

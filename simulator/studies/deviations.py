@@ -44,7 +44,8 @@ def deviations_of(run: xr.Dataset, study: Study) -> Deviations:
 def _beyond_ramp_mw(horizon: Horizon, net_mw: np.ndarray) -> np.ndarray:
     """Trips count here too, though a run does not record them as shortfalls."""
     ramps_mw_per_hour = np.array([plant.ramp_mw_per_hour or np.inf for plant in horizon.system.plants])
-    return np.maximum(np.abs(np.diff(net_mw, axis=0)) - ramps_mw_per_hour * horizon.step_hours, 0.0)
+    change_mw = np.abs(np.diff(net_mw, axis=0))
+    return np.maximum(change_mw - ramps_mw_per_hour * horizon.step_hours, 0.0)
 
 
 def _gain_by_imbalance(run: xr.Dataset, horizon: Horizon, net_mw: np.ndarray) -> float:
@@ -64,26 +65,26 @@ def _gain_by_imbalance(run: xr.Dataset, horizon: Horizon, net_mw: np.ndarray) ->
 
 def _gain_by_broken_blocks(run: xr.Dataset, horizon: Horizon) -> float:
     """The pay for reserve that was held through only part of a block."""
-    actual, per_hour = horizon.actual, 0.0
+    actual = horizon.actual
+    per_hour = 0.0
     for name, price in (("reserve_up", actual.reserve_up_price), ("reserve_down", actual.reserve_down_price)):
         held_mw = by_plant(horizon.system, run[name].values)
-        per_hour += price @ (held_mw - period_minimum(held_mw, actual.reserve_block)).sum(axis=1)
+        beyond_block_mw = held_mw - period_minimum(held_mw, actual.reserve_block)
+        per_hour += price @ beyond_block_mw.sum(axis=1)
     return horizon.step_hours * per_hour
 
 
 def covering_both(one: Deviations, other: Deviations) -> Deviations:
     """The larger of each total. A unit counts as available whenever it was so in either run."""
-    # Older journals hold no ramps.
-    totals = {
-        name: np.maximum(one.get(name, 0 * one["demand_mw"]), other.get(name, 0.0))
-        for name in (*_SHORTFALLS, "imbalance_gain")
-    }
+    totals = {name: np.maximum(one[name], other[name]) for name in (*_SHORTFALLS, "imbalance_gain")}
+    # A journal gives every array back as floats.
     available_bits = one["available_bits"].astype(np.uint8) | other["available_bits"].astype(np.uint8)
     return totals | {"available_bits": available_bits}
 
 
 def bound_with(study: Study, storage_price: float, deviations: Deviations) -> float:
-    horizon = Horizon.of(study, ShortfallLimits(*(deviations[name] for name in _SHORTFALLS)))
+    allowed = ShortfallLimits(**{name: deviations[name] for name in _SHORTFALLS})
+    horizon = Horizon.of(study, allowed)
     shape = horizon.actual.available.shape
     available = np.unpackbits(deviations["available_bits"], count=math.prod(shape)).reshape(shape)
     with_outages = replace(horizon, actual=replace(horizon.actual, available=available > 0))

@@ -2,19 +2,22 @@
 
 import json
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from functools import partial
+from itertools import islice
 from typing import Any
 
 import pandas as pd
 
 from simulator import limits
 from simulator.errors import InputError
-from simulator.results.sweep import value_text
+from simulator.results.sweep import is_plain_number, value_text
 from simulator.scenario.introspect import plain
 from simulator.scenario.keys import dotted, parse_key, parse_value
 
-_TOKEN = re.compile(r""""(?:[^"\\]|\\.)*"|(?<!\w)'[^']*'|.""", re.DOTALL)
+_QUOTATION_OR_CHARACTER = re.compile(r""""(?:[^"\\]|\\.)*"|(?<!\w)'[^']*'|.""", re.DOTALL)
+_MEANT_AS_RANGE = re.compile(r"[-\d.]+\.\.[-\d.]+")
+_WHOLE_RANGE = re.compile(r"(-?\d{1,18})\.\.(-?\d{1,18})")
 
 
 def parse_vary(options: Iterable[str]) -> dict[str, list[Any]]:
@@ -31,9 +34,13 @@ def parse_vary(options: Iterable[str]) -> dict[str, list[Any]]:
 
 
 def _parts(key: str, text: str) -> list[str]:
+    """The text between those commas that are outside brackets and quotes."""
     parts, depth = [""], 0
-    for token in _TOKEN.findall(text):
-        depth += (token in ("[", "{")) - (token in ("]", "}"))
+    for token in _QUOTATION_OR_CHARACTER.findall(text):
+        if token in ("[", "{"):
+            depth += 1
+        elif token in ("]", "}"):
+            depth -= 1
         if token == "," and depth == 0:
             parts.append("")
         else:
@@ -46,17 +53,18 @@ def _parts(key: str, text: str) -> list[str]:
     return parts
 
 
-def _values(key: str, part: str) -> Iterator[Any]:
-    if not re.fullmatch(r"\s*[-\d.]+\.\.[-\d.]+\s*", part):
-        yield parse_value(part)
-        return
-    ends = re.fullmatch(r"\s*(-?\d{1,18})\.\.(-?\d{1,18})\s*", part)
-    if not ends or not 0 <= int(ends[2]) - int(ends[1]) < limits.CASES:
-        raise InputError(
-            f"--vary {key}: {part} is not a rising range of at most {limits.CASES:,} whole numbers. "
-            "Write it as 1989..2018, or list the values."
-        )
-    yield from range(int(ends[1]), int(ends[2]) + 1)
+def _values(key: str, part: str) -> list[Any]:
+    """One value, or those of a range."""
+    if not _MEANT_AS_RANGE.fullmatch(part.strip()):
+        return [parse_value(part)]
+    if ends := _WHOLE_RANGE.fullmatch(part.strip()):
+        first, last = int(ends[1]), int(ends[2])
+        if 0 <= last - first < limits.CASES:
+            return list(range(first, last + 1))
+    raise InputError(
+        f"--vary {key}: {part} is not a rising range of at most {limits.CASES:,} whole numbers. "
+        "Write it as 1989..2018, or list the values."
+    )
 
 
 def checked_grid(vary: Mapping[str, Iterable[Any]]) -> dict[str, list[Any]]:
@@ -68,13 +76,13 @@ def checked_grid(vary: Mapping[str, Iterable[Any]]) -> dict[str, list[Any]]:
         key = dotted(parse_key(text))
         if isinstance(values, str | Mapping) or not isinstance(values, Iterable):
             raise InputError(f"--vary {key}: give a list of values.")
-        listed = [plain(value) for value, _ in zip(values, range(limits.CASES + 1), strict=False)]
-        if not listed or key in grid:
-            raise InputError(
-                f"--vary {key}: {'is given twice' if listed else 'has no values'}. Give one list."
-            )
-        names = [float(v) if type(v) is int and abs(v) < 2**53 else v for v in described(listed)]
-        if len(set(map(value_text, names))) < len(listed):
+        # One over the limit is enough to be refused, and an iterator may never end.
+        listed = [plain(value) for value in islice(values, limits.CASES + 1)]
+        if not listed:
+            raise InputError(f"--vary {key}: has no values. Give one list.")
+        if key in grid:
+            raise InputError(f"--vary {key}: is given twice. Give one list.")
+        if _has_repeats(listed):
             raise InputError(
                 f"--vary {key}: a value is listed twice. Remove one, or use members for repeats."
             )
@@ -82,13 +90,20 @@ def checked_grid(vary: Mapping[str, Iterable[Any]]) -> dict[str, list[Any]]:
     return grid
 
 
-def described(values: list[Any]) -> list[Any]:
+def _has_repeats(values: list[Any]) -> bool:
+    """Whether two would have the same label in the result, as 1 and 1.0 would."""
+    labels = {
+        value_text(float(value) if is_plain_number(value) else value) for value in as_json_values(values)
+    }
+    return len(labels) < len(values)
+
+
+def as_json_values(values: list[Any]) -> list[Any]:
     """As JSON can hold them. A pandas Series goes by its name, or else its place in the list."""
 
-    def describe(place: int, item: Any) -> str:
+    def as_text(place: int, item: Any) -> str:
         return str(item.name or f"series {place}") if isinstance(item, pd.Series) else str(item)
 
-    return [
-        json.loads(json.dumps(value, default=partial(describe, place)), parse_constant=str)
-        for place, value in enumerate(values)
-    ]
+    texts = [json.dumps(value, default=partial(as_text, place)) for place, value in enumerate(values)]
+    # NaN and Infinity, which JSON does not have, come back as text.
+    return [json.loads(text, parse_constant=str) for text in texts]

@@ -13,12 +13,12 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 from simulator import limits
 from simulator.errors import InputError, RunError
 from simulator.results.cases import Outcome
-from simulator.results.dataset import library_versions
+from simulator.results.metadata import library_versions
 
 LOOPBACK = "127.0.0.1"
 CONNECT_SECONDS = 10
@@ -27,23 +27,32 @@ WORKER_CHECK_SECONDS = 5
 POLL_SECONDS = 0.02
 JOBS_PER_THREAD = 2
 """How many are handed out at once. The rest are not yet built, so memory does not grow with their number."""
+CONNECTION_LOST = "The connection to the Dask scheduler was lost."
 
 _ALSO_SET_BY_DASK = ("PYTHONHASHSEED", "__DASK_PARENT_PID")
 _ONE_AT_A_TIME = threading.Lock()
 """Pyomo's models cannot be shared between a worker's threads."""
 
 
+class JobName(NamedTuple):
+    """What a job goes by, in its batch and in the journal."""
+
+    kind: str
+    number: int
+
+
 @dataclass(frozen=True, eq=False)
 class Job:
-    name: tuple[str, int]
+    name: JobName
     work: Callable[[], Outcome]
 
 
-Pool = Callable[[Iterable[Job]], Iterator[tuple[tuple[str, int], Outcome]]]
+Pool = Callable[[Iterable[Job]], Iterator[tuple[JobName, Outcome]]]
 """Gives each job's name and outcome as it finishes."""
 
 
 def _attempt(work: Callable[[], Outcome], client_version: str) -> Outcome:
+    """Whatever goes wrong fails this job alone."""
     if (version := library_versions()["pshp"]) != client_version:
         return Outcome(
             failure=f"the worker has pshp {version}, not {client_version}. Install the same on all."
@@ -77,7 +86,7 @@ def open_pool(workers: int | None, scheduler: str | None, jobs: int) -> Iterator
     """By default one worker for each core, but never more than there are jobs."""
     workers = min(workers or _cores(), jobs)
     if scheduler is None and workers <= 1:
-        yield lambda batch: ((job.name, _attempt(job.work, library_versions()["pshp"])) for job in batch)
+        yield _in_this_process
         return
     from distributed import Client
 
@@ -150,7 +159,8 @@ def _restoring_environment(names: Iterable[str]) -> Iterator[None]:
 @contextmanager
 def _without_main() -> Iterator[None]:
     """A spawned worker would run the user's script again, unless that has a `__main__` guard."""
-    main, sys.modules["__main__"] = sys.modules["__main__"], types.ModuleType("__main__")
+    main = sys.modules["__main__"]
+    sys.modules["__main__"] = types.ModuleType("__main__")
     try:
         yield
     finally:
@@ -170,44 +180,57 @@ def _await_one(client: Any, finishing: Any) -> None:
                 )
                 # Not through the registry, which would show it once in a notebook's life.
                 warnings.warn_explicit(message, UserWarning, __file__, 0)
-            had_workers, next_look = has_workers, time.monotonic() + WORKER_CHECK_SECONDS
+            had_workers = has_workers
+            next_look = time.monotonic() + WORKER_CHECK_SECONDS
         time.sleep(POLL_SECONDS)
 
 
-def _on_cluster(client: Any, jobs: Iterable[Job]) -> Iterator[tuple[tuple[str, int], Outcome]]:
-    from distributed import KilledWorker, as_completed
+def _in_this_process(jobs: Iterable[Job]) -> Iterator[tuple[JobName, Outcome]]:
+    for job in jobs:
+        yield job.name, _attempt(job.work, library_versions()["pshp"])
 
-    waiting, finishing = iter(jobs), as_completed(loop=client.loop)
-    names: dict[Any, tuple[str, int]] = {}
-    lost = RunError("The connection to the Dask scheduler was lost.")
+
+def _on_cluster(client: Any, jobs: Iterable[Job]) -> Iterator[tuple[JobName, Outcome]]:
+    from distributed import as_completed
+
+    waiting = iter(jobs)
+    finishing = as_completed(loop=client.loop)
+    running: dict[Any, JobName] = {}
     while True:
         try:
-            room = JOBS_PER_THREAD * max(1, sum(client.nthreads().values())) - len(names)
-            for job in islice(waiting, max(0, room)):
-                with warnings.catch_warnings():
-                    # Each job carries its records, so that it outlives any worker.
-                    warnings.filterwarnings("ignore", "Sending large graph")
-                    future = client.submit(_attempt, job.work, library_versions()["pshp"], pure=False)
-                names[future] = job.name
+            threads = max(1, sum(client.nthreads().values()))
+            room = max(0, JOBS_PER_THREAD * threads - len(running))
+            for job in islice(waiting, room):
+                future = _submit(client, job)
+                running[future] = job.name
                 finishing.add(future)
-            if names:
-                _await_one(client, finishing)
+            if not running:
+                return
+            _await_one(client, finishing)
         except Exception as error:
             # What a closed client raises depends on Dask's version.
             if isinstance(error, OSError) or client.status != "running":
-                raise lost from None
+                raise RunError(CONNECTION_LOST) from None
             raise
-        if not names:
-            return
         future = next(finishing)
-        if future.cancelled():
-            raise lost
-        try:
-            outcome = future.result()
-        except KilledWorker:
-            outcome = Outcome(failure="it ended each worker that ran it. Check the workers' memory.")
-        except Exception as error:
-            outcome = Outcome(
-                failure=f"the cluster could not run it ({error!r}). Install pshp on every machine."
-            )
-        yield names.pop(future), outcome
+        yield running.pop(future), _outcome_of(future)
+
+
+def _submit(client: Any, job: Job) -> Any:
+    with warnings.catch_warnings():
+        # Each job carries its records, so that it outlives any worker.
+        warnings.filterwarnings("ignore", "Sending large graph")
+        return client.submit(_attempt, job.work, library_versions()["pshp"], pure=False)
+
+
+def _outcome_of(future: Any) -> Outcome:
+    from distributed import KilledWorker
+
+    if future.cancelled():
+        raise RunError(CONNECTION_LOST)
+    try:
+        return future.result()
+    except KilledWorker:
+        return Outcome(failure="it ended each worker that ran it. Check the workers' memory.")
+    except Exception as error:
+        return Outcome(failure=f"the cluster could not run it ({error!r}). Install pshp on every machine.")

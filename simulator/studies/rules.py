@@ -19,22 +19,25 @@ from simulator.valuation.water_values.value_function import FILLS, ValueFunction
 
 
 @dataclass(frozen=True, eq=False)
-class Rule:
+class PreparedRule:
+    """A terminal rule that is ready to use, and what its training adds to the result."""
+
     terminal: TerminalRule
     variables: dict[str, xr.DataArray] = field(default_factory=dict)
     attributes: dict[str, int] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
 
-    def saved_with(self, run: xr.Dataset) -> xr.Dataset:
-        warnings = json.dumps([*json.loads(run.attrs["warnings"]), *self.warnings], ensure_ascii=False)
-        return run.assign(self.variables).assign_attrs(self.attributes, warnings=warnings)
+    def added_to(self, run: xr.Dataset) -> xr.Dataset:
+        warnings = [*json.loads(run.attrs["warnings"]), *self.warnings]
+        attributes = {**self.attributes, "warnings": json.dumps(warnings, ensure_ascii=False)}
+        return run.assign(self.variables).assign_attrs(attributes)
 
 
-def rule_for(study: Study) -> Rule:
+def rule_for(study: Study) -> PreparedRule:
     if not study.scenario.strategy.computes_water_values:
-        return Rule(scenario_rule(study))
+        return PreparedRule(scenario_rule(study))
     values, price_level, in_sample = _trained(_SharedTraining.of(study))
-    return Rule(
+    return PreparedRule(
         terminal=water_value_rule(study, values, price_level),
         variables={"water_value": water_value_table(study, values.weekly_means())},
         attributes={"water_values_in_sample": int(bool(in_sample))},

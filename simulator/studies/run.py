@@ -13,7 +13,7 @@ from simulator.engine.loop import Checkpoint, SimulatedDay, simulate_days
 from simulator.errors import InputError, RunError
 from simulator.market.forecasts import Forecaster, WatchedForecaster
 from simulator.planning.terminal import TerminalRule
-from simulator.results.dataset import Trajectory
+from simulator.results.dataset import RunArrays
 from simulator.results.journal import Journal, journal_for
 from simulator.results.knowledge import knowledge_in
 from simulator.results.shortfalls import shortfalls
@@ -27,7 +27,7 @@ from simulator.results.storage import (
 from simulator.scenario.load import load_scenario
 from simulator.scenario.schema.root import Scenario
 from simulator.scenario.study import Study, prepare
-from simulator.studies.rules import Rule, rule_for
+from simulator.studies.rules import PreparedRule, rule_for
 
 OnProgress = Callable[[int, int], None]
 """Called with how many are done and how many there are."""
@@ -49,20 +49,23 @@ def simulate(
     if not isinstance(member, Integral) or member < 0:
         raise InputError(f"member: {member!r} is not a whole number from 0. Give 0, 1, 2 and so on.")
     study = prepare(load_scenario(scenario), int(member))
-    run = run_study(study, Rule(terminal) if terminal else None, forecaster, strict)
+    rule = PreparedRule(terminal) if terminal else None
+    run = run_study(study, rule, forecaster, strict)
     for message in stored_warnings(run):
         warnings.warn(message, stacklevel=2)
     return run
 
 
 def run_study(
-    study: Study, rule: Rule | None = None, forecaster: Forecaster | None = None, strict: bool = False
+    study: Study, rule: PreparedRule | None = None, forecaster: Forecaster | None = None, strict: bool = False
 ) -> xr.Dataset:
-    rule, trajectory = rule or rule_for(study), Trajectory(study)
+    """In memory. Without a `rule`, by the scenario's."""
+    rule = rule or rule_for(study)
+    arrays = RunArrays(study)
     watched = None if forecaster is None else WatchedForecaster(forecaster)
     for day in _interruptible(simulate_days(study, rule.terminal, watched)):
-        _accept(trajectory, day, strict)
-    return _result(rule, trajectory, watched.answered if watched else ())
+        _add_day(arrays, day, strict)
+    return _result(rule, arrays, by_forecaster=watched.answered if watched else ())
 
 
 def run_to_file(
@@ -72,28 +75,31 @@ def run_to_file(
     check_result_path(output)
     with journal_for(output, study.fingerprint(), resume) as journal:
         # A strict run goes through its days again, since those saved may hold a shortfall.
-        if resume and not strict and not len(journal) and _is_finished(study, output):
+        if resume and not strict and len(journal) == 0 and _is_finished(study, output):
             return open_result(output)
-        rule, trajectory = rule_for(study), Trajectory(study)
+        rule = rule_for(study)
+        arrays = RunArrays(study)
         try:
-            start = _replay(journal, trajectory, strict)
-            for day in _interruptible(simulate_days(study, rule.terminal, start=start)):
-                _accept(trajectory, day, strict)
-                facts = {"notes": day.notes, "gave_up": day.gave_up_terminal, "closing": asdict(day.closing)}
-                journal.append(facts, day.values)
-                on_progress(trajectory.days, study.calendar.days)
-            run = _result(rule, trajectory)
+            checkpoint = None
+            for day in _saved_days(journal):
+                _add_day(arrays, day, strict)
+                checkpoint = day.closing
+            for day in _interruptible(simulate_days(study, rule.terminal, start=checkpoint)):
+                _add_day(arrays, day, strict)
+                _save_day(journal, day)
+                on_progress(arrays.days, study.calendar.days)
+            run = _result(rule, arrays)
             write_result(run, output)
         except (RunError, KeyboardInterrupt) as stop:
-            raise RunError(
-                f"{str(stop) or 'Interrupted.'} {_keep_partial(rule, trajectory, output)}"
-            ) from None
+            reason = str(stop) or "Interrupted."
+            raise RunError(f"{reason} {_keep_partial(rule, arrays, output)}") from None
     return run
 
 
-def _result(rule: Rule, trajectory: Trajectory, by_forecaster: Collection[str] = ()) -> xr.Dataset:
-    run = rule.saved_with(trajectory.dataset())
-    return run.assign_attrs(knowledge_in(run, trajectory.study.scenario, by_forecaster).attributes())
+def _result(rule: PreparedRule, arrays: RunArrays, by_forecaster: Collection[str] = ()) -> xr.Dataset:
+    run = rule.added_to(arrays.dataset())
+    knowledge = knowledge_in(run, arrays.study.scenario, by_forecaster)
+    return run.assign_attrs(knowledge.attributes())
 
 
 def _interruptible(days: Iterator[SimulatedDay]) -> Iterator[SimulatedDay]:
@@ -110,49 +116,51 @@ def _interruptible(days: Iterator[SimulatedDay]) -> Iterator[SimulatedDay]:
 
 
 def _is_finished(study: Study, output: Path) -> bool:
+    expected = {"kind": "run", "status": "complete", "fingerprint": study.fingerprint()}
     found = attributes_of(output)
-    return [found.get(name) for name in ("kind", "status", "fingerprint")] == [
-        "run",
-        "complete",
-        study.fingerprint(),
-    ]
+    return all(found.get(name) == value for name, value in expected.items())
 
 
-def _replay(journal: Journal, trajectory: Trajectory, strict: bool) -> Checkpoint | None:
-    closing, adapter = None, TypeAdapter(Checkpoint)
+def _save_day(journal: Journal, day: SimulatedDay) -> None:
+    facts = {"notes": day.notes, "gave_up": day.gave_up_terminal, "closing": asdict(day.closing)}
+    journal.append(facts, day.values)
+
+
+def _saved_days(journal: Journal) -> Iterator[SimulatedDay]:
+    # JSON has only lists and tables; pydantic makes the tuples and dataclasses again.
+    checkpoint_reader = TypeAdapter(Checkpoint)
     for facts, values in journal.entries():
-        closing = adapter.validate_python(facts["closing"])
-        _accept(trajectory, SimulatedDay(values, tuple(facts["notes"]), facts["gave_up"], closing), strict)
-    return closing
+        closing = checkpoint_reader.validate_python(facts["closing"])
+        yield SimulatedDay(values, tuple(facts["notes"]), facts["gave_up"], closing)
 
 
-def _accept(trajectory: Trajectory, day: SimulatedDay, strict: bool) -> None:
-    study = trajectory.study
-    names = {"plant": list(study.scenario.plants), "reservoir": list(study.scenario.reservoirs)}
-    causes = [
-        sentence
-        for variable, sentence, _ in (
-            shortfalls(day.values, names, study.calendar.step_hours) if strict else ()
-        )
-        # A terminal volume missed only through a wrong forecast was not given up.
-        if variable != "terminal_shortfall" or day.gave_up_terminal
-    ]
-    if causes:
+def _add_day(arrays: RunArrays, day: SimulatedDay, strict: bool) -> None:
+    if strict and (given_up := _given_up(arrays.study, day)):
+        date = arrays.study.calendar.date_of(arrays.days)
         raise RunError(
-            f"Stopped on day {trajectory.days + 1} ({study.calendar.date_of(trajectory.days)}), because not "
-            f"everything can hold: {'; '.join(causes)}. Ease that requirement, or run without --strict "
-            "to record the shortfall and go on."
+            f"Stopped on day {arrays.days + 1} ({date}), because not everything can hold: "
+            f"{'; '.join(given_up)}. Ease that requirement, or run without --strict to record the shortfall "
+            "and go on."
         )
-    trajectory.add(day.values, day.notes)
+    arrays.add_day(day.values, day.notes)
 
 
-def _keep_partial(rule: Rule, trajectory: Trajectory, output: Path) -> str:
-    if not trajectory.days:
+def _given_up(study: Study, day: SimulatedDay) -> list[str]:
+    """The day's shortfalls. A terminal volume missed only through a wrong forecast was not given up."""
+    names = {"plant": list(study.scenario.plants), "reservoir": list(study.scenario.reservoirs)}
+    return [
+        shortfall.sentence
+        for shortfall in shortfalls(day.values, names, study.calendar.step_hours)
+        if shortfall.variable != "terminal_shortfall" or day.gave_up_terminal
+    ]
+
+
+def _keep_partial(rule: PreparedRule, arrays: RunArrays, output: Path) -> str:
+    """Write the days done, and say where they are."""
+    if not arrays.days:
         return "No day was finished."
     try:
-        kept = write_result(_result(rule, trajectory), output)
+        kept = write_result(_result(rule, arrays), output)
     except RunError:
         return "The progress saved so far is intact; go on with --resume."
-    return (
-        f"{trajectory.days} of {trajectory.study.calendar.days} days are kept in {kept}; go on with --resume."
-    )
+    return f"{arrays.days} of {arrays.study.calendar.days} days are kept in {kept}; go on with --resume."

@@ -36,7 +36,7 @@ def test_the_page_opens_with_the_profit_worked_by_hand():
     page = run_page(plain_run())
     shown = {headline.label: (headline.value, headline.note) for headline in page.headlines}
     assert shown == {
-        "Profit": ("73,500", "36,750 USD a day"),
+        "Profit": ("73,500", "36,750 USD a day, an upper estimate"),
         "Generated": ("1,000", "at a mean spot price of 86.00 USD/MWh"),
         "Pumped": ("1,250", "at a mean spot price of 10.00 USD/MWh"),
     }

@@ -11,7 +11,7 @@ import pytest
 import xarray as xr
 
 from simulator import InputError, RunError, simulate
-from simulator.results import storage
+from simulator.results import safe_files
 from simulator.results.storage import check_result_path, open_result, write_result
 from tests.support import TINY, audit_problems
 
@@ -110,7 +110,7 @@ def test_ctrl_c_waits_until_the_file_is_whole(result, output, monkeypatch):
 
 
 def test_the_draft_of_a_killed_run_is_cleared(run, output):
-    killed = storage.replacing(output)
+    killed = safe_files.replacing(output)
     killed.__enter__().write_bytes(b"half a file")
     run()
     assert list(output.parent.iterdir()) == [output]

@@ -30,4 +30,4 @@ def test_a_scheduler_without_workers_is_reported_each_time():
             with pool.open_pool(None, cluster.scheduler_address, 1) as run, warnings.catch_warnings():
                 warnings.filterwarnings("error", message=".*has no workers")
                 with pytest.raises(UserWarning, match="dask worker tcp://"):
-                    next(run([pool.Job(("case", 0), Outcome)]))
+                    next(run([pool.Job(pool.JobName("case", 0), Outcome)]))

@@ -7,8 +7,9 @@ import pytest
 import simulator
 from simulator import load_scenario
 from simulator.report.study.comparison import comparison_page
-from simulator.results.cases import daily_adjusted_profit
+from simulator.results.case_summary import daily_adjusted_profit
 from simulator.results.comparison import comparison_summary
+from simulator.results.sweep import sweep_summary
 from simulator.scenario.chance import has_chance
 from simulator.scenario.study import prepare
 from tests.support import TINY, UNIT, profile
@@ -42,6 +43,15 @@ def test_without_chance_one_member_is_run_and_there_is_no_interval():
         summary = comparison_summary(simulator.compare(scenario, members=3, workers=1))
     assert (summary["members"], summary["interval_method"]) == (1, "none")
     assert [own["difference_low"] for own in summary["strategies"].values()] == [None, None]
+    for own in summary["strategies"].values():
+        profit = own["profit"]
+        assert own["profit_statistics"] == {
+            "mean": profit,
+            "p10": None,
+            "p50": profit,
+            "p90": None,
+            "cvar": None,
+        }
 
 
 def test_a_sweep_keeps_its_members_only_if_some_point_has_chance():
@@ -49,6 +59,13 @@ def test_a_sweep_keeps_its_members_only_if_some_point_has_chance():
         assert simulator.sweep(TINY, {"market.price": [10]}, members=2, workers=1).sizes["member"] == 1
     some = simulator.sweep(TINY, {"market.forecast.method": ["perfect", "noise"]}, members=2, workers=1)
     assert some.sizes["member"] == 2
+
+
+def test_a_sweep_of_one_member_has_tails_only_over_its_cases():
+    prices = [profile(10, {18: 90}), profile(10, {18: 190})]
+    summary = sweep_summary(simulator.sweep(TINY, {"market.price": prices}, workers=1))
+    assert [point["adjusted_profit_statistics"]["p10"] for point in summary["points"]] == [None, None]
+    assert summary["overall_profit"]["p10"] < summary["overall_profit"]["p90"]
 
 
 def test_on_recorded_prices_the_weeks_give_the_interval():

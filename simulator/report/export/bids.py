@@ -10,7 +10,8 @@ from simulator.errors import InputError
 from simulator.report.export.labels import as_text, label_columns
 from simulator.report.export.tidy_csv import inert
 from simulator.report.export.workbook import write_workbook
-from simulator.results.storage import check_writable, replacing, stored_scenario
+from simulator.results.safe_files import check_writable, replacing
+from simulator.results.storage import stored_scenario
 from simulator.series.calendar import market_calendar
 from simulator.series.periods import first_steps, period_numbers
 

@@ -9,7 +9,7 @@ import xarray as xr
 from simulator.errors import InputError
 from simulator.report.export.tidy_csv import write_csv
 from simulator.report.export.workbook import write_workbook
-from simulator.results.storage import check_writable, replacing
+from simulator.results.safe_files import check_writable, replacing
 
 WRITERS = {".csv": write_csv, ".xlsx": write_workbook}
 

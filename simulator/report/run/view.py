@@ -8,7 +8,8 @@ import xarray as xr
 from simulator.report.blocks import Chart, Choice, Table
 from simulator.report.timeline import Timeline
 from simulator.results.storage import stored_scenario
-from simulator.results.summary import run_summary, step_hours
+from simulator.results.stored_run import step_hours
+from simulator.results.summary import run_summary
 from simulator.scenario.system import build_system
 
 

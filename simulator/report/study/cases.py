@@ -36,7 +36,7 @@ def case_name(values: xr.DataArray, place: tuple[int, ...]) -> str:
 
 def knowledge_column(study: xr.Dataset) -> dict[str, list[str]]:
     """By strategy or grid point: what the operator knew there and not everywhere."""
-    _, knew = knowledge_by_point(study)
+    knew = knowledge_by_point(study)
     return {"Knew": [own or MISSING for own in knew]} if any(knew) else {}
 
 

@@ -4,7 +4,8 @@ import xarray as xr
 
 from simulator.errors import InputError
 from simulator.results.audit import curves, inputs, layout, markets, money, output_limits, units, water
-from simulator.results.audit.evidence import Evidence
+from simulator.results.audit.audited_run import AuditedRun
+from simulator.results.storage import source_of
 
 LAYOUT = {"Time steps and names": layout.coordinates, "Variables": layout.variables}
 CHECKS = {
@@ -27,17 +28,17 @@ CHECKS = {
 }
 
 
-def audit_run(run: xr.Dataset) -> dict[str, list[str]]:
+def audit_run(dataset: xr.Dataset) -> dict[str, list[str]]:
     """What each check found wrong. The others mean nothing if the layout is, so they are then left out."""
-    if run.attrs["kind"] != "run":
+    if dataset.attrs["kind"] != "run":
         raise InputError(
-            f"{run.encoding.get('source', 'This')}: is a {run.attrs['kind']}, which keeps only summaries. "
+            f"{source_of(dataset)}: is a {dataset.attrs['kind']}, which keeps only summaries. "
             "Give the result of `pshp run`."
         )
-    evidence = Evidence(run)
+    run = AuditedRun(dataset)
     findings = {}
     for name, check in (LAYOUT | CHECKS).items():
-        findings[name] = list(check(evidence))
+        findings[name] = list(check(run))
         if findings[name] and name in LAYOUT:
             break
     return findings

@@ -3,133 +3,148 @@
 import numpy as np
 
 from simulator.market.stages import intraday_market
-from simulator.results.audit.evidence import POWER_MW, Evidence, Problems
+from simulator.results.audit.audited_run import (
+    BY_PLANT,
+    ROUNDING_MW,
+    AuditedRun,
+    Problems,
+)
 from simulator.series.periods import period_mean, period_numbers
 
-DIMS = ("time", "plant")
 RESERVES = ("reserve_up", "reserve_down")
 BACKED_SHARE = 0.99
 """Of the reserve sold. A moving head can take the rest off a unit's headroom."""
 
 
-def stages(e: Evidence) -> Problems:
-    yield from _markets_left_out(e)
-    if "cleared_price" not in e.run:
+def stages(run: AuditedRun) -> Problems:
+    yield from _markets_left_out(run)
+    if "cleared_price" not in run:
         return
-    market = e.scenario.market
-    yield from _products(e)
+    market = run.scenario.market
+    yield from _products(run)
     if market.reserves:
-        yield from _reserve_blocks(e, market.reserves.block_hours)
-    if e.scenario.strategy.bids == "curve":
-        yield from _curves(e)
+        yield from _reserve_blocks(run, market.reserves.block_hours)
+    if run.scenario.strategy.bids == "curve":
+        yield from _curves(run)
     if market.intraday and market.intraday.max_mw is not None:
-        too_large = np.abs(e["intraday_power"]) > market.intraday.max_mw + POWER_MW
-        yield from e.flag(too_large, DIMS, "an intraday trade exceeds max_mw")
+        too_large = np.abs(run["intraday_power"]) > market.intraday.max_mw + ROUNDING_MW
+        yield from run.flag(too_large, BY_PLANT, "an intraday trade exceeds max_mw")
 
 
-def _markets_left_out(e: Evidence) -> Problems:
-    names = [] if e.scenario.strategy.trades_in("reserves") else list(RESERVES)
-    if e.scenario.market.intraday and not e.scenario.strategy.trades_in("intraday"):
+def _markets_left_out(run: AuditedRun) -> Problems:
+    names = [] if run.scenario.strategy.trades_in("reserves") else list(RESERVES)
+    if run.scenario.market.intraday and not run.scenario.strategy.trades_in("intraday"):
         names.append("intraday_power")
     for name in names:
-        yield from e.differs(name, np.zeros_like(e[name]), 0.0, "is traded outside strategy.markets")
+        yield from run.compare(name, np.zeros_like(run[name]), 0.0, "is traded outside strategy.markets")
 
 
-def _mean_over(e: Evidence, minutes: float | None, values: np.ndarray) -> np.ndarray:
+def _mean_over(run: AuditedRun, minutes: float | None, values: np.ndarray) -> np.ndarray:
     """By step, the mean over its period of local time."""
     if minutes is None:
         return values
-    periods = period_numbers(e.calendar, minutes)[e.calendar.study]
-    return period_mean(values, periods[: len(values)])
+    return period_mean(values, period_numbers(run.calendar, minutes)[run.steps])
 
 
-def _products(e: Evidence) -> Problems:
-    minutes = e.scenario.market.product_minutes
-    constant_mw = _mean_over(e, minutes, e["committed_power"])
-    yield from e.differs("committed_power", constant_mw, POWER_MW, "changes within a product")
-    cleared = _mean_over(e, minutes, e["price"]) - e.price_fall
-    yield from e.differs(
-        "cleared_price", cleared, _price_tolerance(cleared), "does not follow from the sales"
-    )
+def _products(run: AuditedRun) -> Problems:
+    minutes = run.scenario.market.product_minutes
+    constant_mw = _mean_over(run, minutes, run["committed_power"])
+    yield from run.compare("committed_power", constant_mw, ROUNDING_MW, "changes within a product")
+    cleared = _mean_over(run, minutes, run["price"]) - run.price_fall
+    tolerance = _price_tolerance(cleared)
+    yield from run.compare("cleared_price", cleared, tolerance, "does not follow from the sales")
 
 
 def _price_tolerance(price: np.ndarray) -> np.ndarray:
     return 1e-9 * (1 + np.abs(price))
 
 
-def _reserve_blocks(e: Evidence, block_hours: float | None) -> Problems:
-    minutes = block_hours and 60 * block_hours
+def _reserve_blocks(run: AuditedRun, block_hours: float | None) -> Problems:
+    minutes = None if block_hours is None else 60 * block_hours
     for name in RESERVES:
-        held_mw, sold_mw = e.by_plant(e[name]), e[f"committed_{name}"]
+        held_mw = run.by_plant(run[name])
+        sold_mw = run[f"committed_{name}"]
         for label, values_mw in ((name, held_mw), (f"committed_{name}", sold_mw)):
-            changes = np.abs(values_mw - _mean_over(e, minutes, values_mw)) > POWER_MW
-            yield from e.flag(changes, DIMS, f"{label} changes within a block")
-        yield from e.flag(held_mw > sold_mw + POWER_MW, DIMS, f"{name} is paid beyond what was sold")
+            changes = np.abs(values_mw - _mean_over(run, minutes, values_mw)) > ROUNDING_MW
+            yield from run.flag(changes, BY_PLANT, f"{label} changes within a block")
+        yield from run.flag(held_mw > sold_mw + ROUNDING_MW, BY_PLANT, f"{name} is paid beyond what was sold")
 
 
-def _curves(e: Evidence) -> Problems:
-    """The last step whose price is at most the cleared price is sold, else the first.
-
-    With price impact, a step that sets the price itself may be sold in part.
-    """
-    prices, powers_mw = e["bid_price"], e["bid_power"]
-    falls = (np.diff(prices) < 0) | (np.diff(powers_mw) < -POWER_MW)
-    yield from e.flag(falls.sum(axis=-1) > 0, DIMS, "a bid curve falls")
+def _curves(run: AuditedRun) -> Problems:
+    """The last step whose price is at most the cleared price is sold, else the first."""
+    market = run.scenario.market
+    prices, powers_mw = run["bid_price"], run["bid_power"]
+    falls = (np.diff(prices) < 0) | (np.diff(powers_mw) < -ROUNDING_MW)
+    yield from run.flag(falls.any(axis=-1), BY_PLANT, "a bid curve falls")
     for name in ("bid_price", "bid_power"):
-        constant = _mean_over(e, e.scenario.market.product_minutes, e[name])
-        yield from e.differs(name, constant, POWER_MW, "changes within a product")
+        constant = _mean_over(run, market.product_minutes, run[name])
+        yield from run.compare(name, constant, ROUNDING_MW, "changes within a product")
 
-    def sold_at(price: np.ndarray) -> np.ndarray:
-        last = np.maximum((prices <= price[:, None, None]).sum(axis=-1, keepdims=True) - 1, 0)
-        return np.take_along_axis(powers_mw, last, axis=-1)[..., 0]
+    def sold_at_mw(price: np.ndarray) -> np.ndarray:
+        steps_reached = (prices <= price[:, None, None]).sum(axis=-1, keepdims=True)
+        last_step = np.maximum(steps_reached - 1, 0)
+        return np.take_along_axis(powers_mw, last_step, axis=-1)[..., 0]
 
-    cleared = e["cleared_price"]
-    margin = _price_tolerance(cleared) if e.scenario.market.price_impact_per_gw else 0.0
-    sold_mw = np.clip(e["committed_power"], sold_at(cleared - margin), sold_at(cleared + margin))
-    yield from e.differs(
-        "committed_power", sold_mw, POWER_MW, "is not what the bid curve sells at that price"
-    )
+    # With price impact, a step that sets the price itself may be sold in part.
+    cleared = run["cleared_price"]
+    margin = _price_tolerance(cleared) if market.price_impact_per_gw else 0.0
+    sold_mw = np.clip(run["committed_power"], sold_at_mw(cleared - margin), sold_at_mw(cleared + margin))
+    what = "is not what the bid curve sells at that price"
+    yield from run.compare("committed_power", sold_mw, ROUNDING_MW, what)
 
 
-def commitment(e: Evidence) -> Problems:
+def commitment(run: AuditedRun) -> Problems:
     """A plant leaves what it sold only for a cause that the file shows."""
-    market = e.scenario.market
-    has_gate = market.gate_closure_hour is not None
-    uncaused = (e["replans"] > 0) & ~_on_any_step(e, e["available"] == 0) & (not has_gate)
-    yield from e.flag(uncaused, ("day",), "a day is planned again without an outage")
+    has_gate_closure = run.scenario.market.gate_closure_hour is not None
+    if not has_gate_closure:
+        has_outage = _on_any_step(run, run["available"] == 0)
+        is_uncaused = (run["replans"] > 0) & ~has_outage
+        yield from run.flag(is_uncaused, ("day",), "a day is planned again without an outage")
 
-    is_excused = _surprised(e)[np.searchsorted(e["day"], e["time_day"])][:, None]
-    surplus_mw = e.by_plant(e["generation"] - e["pumping"]) - e["committed_power"] - e.intraday_mw
-    has_curves = e.scenario.strategy.bids == "curve"
-    intraday = intraday_market(e.scenario)
-    if intraday is None:
-        # A curve can sell what the water does not allow, and a product sells the mean of a changing plan.
-        is_off = (np.abs(_mean_over(e, market.product_minutes, surplus_mw)) > POWER_MW) & (not has_curves)
-    else:
+    day_of_step = np.searchsorted(run["day"], run["time_day"])
+    is_excused = _surprised(run)[day_of_step, None]
+    for name, is_undelivered in _undelivered(run).items():
+        what = f"{name} was not delivered, though nothing went wrong"
+        yield from run.flag(is_undelivered & ~is_excused, BY_PLANT, what)
+
+
+def _undelivered(run: AuditedRun) -> dict[str, np.ndarray]:
+    """For each sale that the scenario's markets let a plant keep: by step and plant, whether it did not."""
+    market = run.scenario.market
+    intraday = intraday_market(run.scenario)
+    has_curves = run.scenario.strategy.bids == "curve"
+    undelivered = {}
+    if intraday:
         limit_mw = np.inf if intraday.max_mw is None else intraday.max_mw
-        is_off = (np.abs(surplus_mw) > POWER_MW) & (np.abs(e.intraday_mw) < limit_mw - POWER_MW)
-    what = "was not delivered, though nothing went wrong"
-    yield from e.flag(is_off & ~is_excused, DIMS, f"committed_power {what}")
+        could_trade_more = np.abs(run.intraday_mw) < limit_mw - ROUNDING_MW
+        undelivered["committed_power"] = (np.abs(run.surplus_mw) > ROUNDING_MW) & could_trade_more
+    elif not has_curves:
+        # A curve can sell what the water does not allow, and a product sells the mean of a changing plan.
+        mean_surplus_mw = _mean_over(run, market.product_minutes, run.surplus_mw)
+        undelivered["committed_power"] = np.abs(mean_surplus_mw) > ROUNDING_MW
+
     # Curves, or trade after the gate has closed, can take the water off the plan that sold the reserve.
-    keeps_its_plan = not has_curves and not (has_gate and intraday)
-    for name in RESERVES if "committed_reserve_up" in e.run and keeps_its_plan else ():
-        is_short = e.by_plant(e[name]) < BACKED_SHARE * e[f"committed_{name}"] - POWER_MW
-        yield from e.flag(is_short & ~is_excused, DIMS, f"committed_{name} {what}")
+    trades_after_gate_closure = market.gate_closure_hour is not None and intraday is not None
+    if "committed_reserve_up" in run and not has_curves and not trades_after_gate_closure:
+        for name in RESERVES:
+            due_mw = BACKED_SHARE * run[f"committed_{name}"]
+            undelivered[f"committed_{name}"] = run.by_plant(run[name]) < due_mw - ROUNDING_MW
+    return undelivered
 
 
-def _surprised(e: Evidence) -> np.ndarray:
+def _surprised(run: AuditedRun) -> np.ndarray:
     """By day, whether something happened that its plan did not know of."""
-    surprised = e["replans"] > 0
+    surprised = run["replans"] > 0
     for name in ("inflow", "demand"):
-        surprised |= _on_any_step(e, e[f"{name}_forecast"] != e[name])
-    if e.scenario.market.gate_closure_hour is not None:
+        surprised |= _on_any_step(run, run[f"{name}_forecast"] != run[name])
+    if run.scenario.market.gate_closure_hour is not None:
         # The next day was planned before the surprise was known.
         surprised[1:] |= surprised[:-1].copy()
-        if intraday_market(e.scenario):
+        if intraday_market(run.scenario):
             # The day's first session meets an outage that began after the gate closed, and counts no replan.
-            surprised |= _on_any_step(e, e["available"] == 0)
-    return surprised | _on_any_step(e, e["curtailed"] > 0)
+            surprised |= _on_any_step(run, run["available"] == 0)
+    return surprised | _on_any_step(run, run["curtailed"] > 0)
 
 
-def _on_any_step(e: Evidence, happened: np.ndarray) -> np.ndarray:
-    return np.logical_or.reduceat(happened.any(axis=1), e.day_starts)
+def _on_any_step(run: AuditedRun, happened: np.ndarray) -> np.ndarray:
+    return np.logical_or.reduceat(happened.any(axis=1), run.day_starts)

@@ -3,83 +3,111 @@
 import numpy as np
 
 from simulator.hydro.curves import RUNNING_MODES, Mode
-from simulator.results.audit.curves import DIMS, POWER_AND_FLOW, curve_ends_mw
-from simulator.results.audit.evidence import POWER_MW, WATER_HM3, Evidence, Problems
-from simulator.scenario.actuals import out_of_maintenance
+from simulator.hydro.system import HM3_PER_M3S_HOUR
+from simulator.results.audit.audited_run import (
+    BY_PLANT,
+    BY_RESERVOIR,
+    BY_UNIT,
+    ROUNDING_HM3,
+    ROUNDING_MW,
+    AuditedRun,
+    Problems,
+)
+from simulator.results.audit.curves import POWER_AND_FLOW, curve_ends_mw
+
+ROUNDING_HOURS = 1e-6
 
 
-def exclusivity(e: Evidence) -> Problems:
-    active = {mode: e.by_plant(e[power]) > 0 for mode, (power, _) in POWER_AND_FLOW.items()}
-    dims = ("time", "plant")
-    does_both = active[Mode.GENERATING] & active[Mode.PUMPING]
-    has_short_circuit = np.array([plant.short_circuit for plant in e.system.plants])
-    yield from e.flag(does_both & ~has_short_circuit, dims, "a plant pumps while it generates")
-    yield from e.flag((e["generation"] > 0) & (e["pumping"] > 0), DIMS, "a unit pumps while it generates")
-    starts_hours = e.hours * np.arange(len(e["time"]))[:, None]
+def exclusivity(run: AuditedRun) -> Problems:
+    plant_runs = {mode: run.by_plant(run[power]) > 0 for mode, (power, _) in POWER_AND_FLOW.items()}
+    plant_does_both = plant_runs[Mode.GENERATING] & plant_runs[Mode.PUMPING]
+    has_short_circuit = np.array([plant.short_circuit for plant in run.system.plants])
+    yield from run.flag(plant_does_both & ~has_short_circuit, BY_PLANT, "a plant pumps while it generates")
+    unit_does_both = (run["generation"] > 0) & (run["pumping"] > 0)
+    yield from run.flag(unit_does_both, BY_UNIT, "a unit pumps while it generates")
+
+    changeover_hours = np.array([plant.changeover_hours for plant in run.system.plants])
     for mode in RUNNING_MODES:
-        units_of = map(e.system.units_of, range(len(e.system.plants)))
-        before_hours = [-min(e.opening.units[unit].hours_since(mode) for unit in units) for units in units_of]
-        ended_hours = np.maximum.accumulate(np.where(active[mode], starts_hours + e.hours, before_hours))
-        changeover_hours = np.array([plant.changeover_hours for plant in e.system.plants])
-        too_soon = (
-            active[Mode(-mode)] & ~active[mode] & (starts_hours - ended_hours < changeover_hours - 1e-6)
-        )
-        yield from e.flag(
-            too_soon, dims, f"a plant turns from {mode.name.lower()} within the changeover time"
-        )
+        runs_the_other_way = plant_runs[Mode(-mode)] & ~plant_runs[mode]
+        is_too_soon = _hours_since(run, mode, plant_runs[mode]) < changeover_hours - ROUNDING_HOURS
+        what = f"a plant turns from {mode.name.lower()} within the changeover time"
+        yield from run.flag(runs_the_other_way & is_too_soon, BY_PLANT, what)
 
 
-def minimum_times(e: Evidence) -> Problems:
-    modes = e.modes
-    too_short, too_soon = np.zeros(modes.shape, bool), np.zeros(modes.shape, bool)
-    for unit, (group, opening) in enumerate(zip(e.system.unit_groups, e.opening.units, strict=True)):
-        before = np.r_[opening.mode, modes[:-1, unit]]
-        changes = np.flatnonzero(modes[:, unit] != before)
-        spell_hours = np.diff(np.r_[-opening.hours_in_mode, changes * e.hours])
-        ran, starts = before[changes] != 0, modes[changes, unit] != 0
-        too_short[changes, unit] = ran & (spell_hours < group.min_up_hours - 1e-6)
-        too_soon[changes, unit] = starts & (np.where(ran, 0, spell_hours) < group.min_down_hours - 1e-6)
-    forced = (e["available"] == 0) | (e["curtailed"] == 1)
-    yield from e.flag(too_short & ~forced, DIMS, "a unit stops before its minimum up time")
-    yield from e.flag(too_soon, DIMS, "a unit starts before its minimum down time")
+def _hours_since(run: AuditedRun, mode: Mode, plant_runs: np.ndarray) -> np.ndarray:
+    """By step and plant: from the end of its last step in a mode to the start of this one."""
+    # Hours count from the run's start, so those before it are negative.
+    opening_hours = [
+        -min(run.opening.units[unit].hours_since(mode) for unit in run.system.units_of(plant))
+        for plant in range(len(run.system.plants))
+    ]
+    start_hours = run.step_hours * np.arange(len(run["time"]))[:, None]
+    end_hours = np.where(plant_runs, start_hours + run.step_hours, opening_hours)
+    return start_hours - np.maximum.accumulate(end_hours)
 
 
-def availability(e: Evidence) -> Problems:
-    available = e["available"] == 1
-    planned = out_of_maintenance(e.scenario, e.system, e.calendar)[e.calendar.study][: len(available)]
-    groups = (group for plant in e.scenario.plants.values() for group in plant.units.values())
-    can_fail = np.array([group.forced_outage is not None for group in groups])[list(e.system.group_index)]
-    yield from e.flag(available & ~planned, DIMS, "a unit in maintenance is marked available")
-    yield from e.flag(~available & planned & ~can_fail, DIMS, "a unit is marked unavailable without a cause")
-    yield from e.flag(~available & (e.modes != 0), DIMS, "an unavailable unit runs")
+def minimum_times(run: AuditedRun) -> Problems:
+    stops_too_soon = np.zeros(run.modes.shape, bool)
+    starts_too_soon = np.zeros(run.modes.shape, bool)
+    for unit, group in enumerate(run.system.unit_groups):
+        changes = np.flatnonzero(run.modes[:, unit] != run.modes_before[:, unit])
+        # For each change: how long the mode that it ends had lasted.
+        opening_hours = run.opening.units[unit].hours_in_mode
+        lasted_hours = np.diff(changes * run.step_hours, prepend=-opening_hours)
+        stops = run.modes_before[changes, unit] != Mode.OFF
+        starts = run.modes[changes, unit] != Mode.OFF
+        idle_hours = np.where(stops, 0, lasted_hours)
+        stops_too_soon[changes, unit] = stops & (lasted_hours < group.min_up_hours - ROUNDING_HOURS)
+        starts_too_soon[changes, unit] = starts & (idle_hours < group.min_down_hours - ROUNDING_HOURS)
+
+    is_forced = (run["available"] == 0) | (run["curtailed"] == 1)
+    yield from run.flag(stops_too_soon & ~is_forced, BY_UNIT, "a unit stops before its minimum up time")
+    yield from run.flag(starts_too_soon, BY_UNIT, "a unit starts before its minimum down time")
 
 
-def reserves(e: Evidence) -> Problems:
-    up_mw, down_mw, offer = e["reserve_up"], e["reserve_down"], e.system.reserves
-    if offer is None:
-        yield from e.flag((up_mw > 0) | (down_mw > 0), DIMS, "reserve is held without a reserve market")
+def availability(run: AuditedRun) -> Problems:
+    is_available = run["available"] == 1
+    in_maintenance = run.in_maintenance
+    yield from run.flag(is_available & in_maintenance, BY_UNIT, "a unit in maintenance is marked available")
+    has_cause = in_maintenance | run.can_fail
+    yield from run.flag(~is_available & ~has_cause, BY_UNIT, "a unit is marked unavailable without a cause")
+    yield from run.flag(~is_available & (run.modes != Mode.OFF), BY_UNIT, "an unavailable unit runs")
+
+
+def reserves(run: AuditedRun) -> Problems:
+    up_mw, down_mw = run["reserve_up"], run["reserve_down"]
+    product = run.system.reserves
+    if product is None:
+        yield from run.flag((up_mw > 0) | (down_mw > 0), BY_UNIT, "reserve is held without a reserve market")
         return
-    (least_mw, most_mw), (least_pump_mw, most_pump_mw) = (curve_ends_mw(e, mode) for mode in RUNNING_MODES)
-    room_up_mw = np.nan_to_num(most_mw - e["generation"]) + np.nan_to_num(e["pumping"] - least_pump_mw)
-    room_down_mw = np.nan_to_num(e["generation"] - least_mw) + np.nan_to_num(most_pump_mw - e["pumping"])
-    yield from e.flag(
-        (up_mw > room_up_mw + POWER_MW) | (down_mw > room_down_mw + POWER_MW),
-        DIMS,
-        "reserve exceeds headroom",
-    )
-    over = (e.by_plant(up_mw) > offer.max_up_mw + POWER_MW) | (
-        e.by_plant(down_mw) > offer.max_down_mw + POWER_MW
-    )
-    yield from e.flag(over, ("time", "plant"), "reserve exceeds the market's limit")
-    turbined_hm3, pumped_hm3 = (
-        (e.modes == mode)
-        * held_mw
-        * [group.reserve_m3s_per_mw[mode] for group in e.system.unit_groups]
-        * (e.step_hm3 / e.hours * offer.duration_hours)
-        for mode, held_mw in zip(RUNNING_MODES, (up_mw, down_mw), strict=True)
-    )
-    lowest_hm3 = e["volume"] - e.by_reservoir(turbined_hm3, "upper") - e.by_reservoir(pumped_hm3, "lower")
-    highest_hm3 = e["volume"] + e.by_reservoir(pumped_hm3, "upper")
-    unbacked = lowest_hm3 < e.reservoir_values("min_hm3") - WATER_HM3
-    unbacked |= highest_hm3 > e.reservoir_values("max_hm3") + WATER_HM3
-    yield from e.flag(unbacked, ("time", "reservoir"), "the water could not sustain the reserve")
+    room_up_mw, room_down_mw = _headroom_mw(run)
+    lacks_room = (up_mw > room_up_mw + ROUNDING_MW) | (down_mw > room_down_mw + ROUNDING_MW)
+    yield from run.flag(lacks_room, BY_UNIT, "reserve exceeds headroom")
+
+    is_over_limit = run.by_plant(up_mw) > product.max_up_mw + ROUNDING_MW
+    is_over_limit |= run.by_plant(down_mw) > product.max_down_mw + ROUNDING_MW
+    yield from run.flag(is_over_limit, BY_PLANT, "reserve exceeds the market's limit")
+
+    # A turbine moves more water when called up, and a pump when called down.
+    turbined_hm3 = _water_if_called_hm3(run, Mode.GENERATING, up_mw, product.duration_hours)
+    pumped_hm3 = _water_if_called_hm3(run, Mode.PUMPING, down_mw, product.duration_hours)
+    drawn_hm3 = run.by_reservoir(turbined_hm3, "upper") + run.by_reservoir(pumped_hm3, "lower")
+    added_hm3 = run.by_reservoir(pumped_hm3, "upper")
+    is_unbacked = run["volume"] - drawn_hm3 < run.reservoir_values("min_hm3") - ROUNDING_HM3
+    is_unbacked |= run["volume"] + added_hm3 > run.reservoir_values("max_hm3") + ROUNDING_HM3
+    yield from run.flag(is_unbacked, BY_RESERVOIR, "the water could not sustain the reserve")
+
+
+def _headroom_mw(run: AuditedRun) -> tuple[np.ndarray, np.ndarray]:
+    """By step and unit: how far net output could rise and fall along the curve. An idle unit has none."""
+    least_mw, most_mw = curve_ends_mw(run, Mode.GENERATING)
+    least_pump_mw, most_pump_mw = curve_ends_mw(run, Mode.PUMPING)
+    up_mw = np.nan_to_num(most_mw - run["generation"]) + np.nan_to_num(run["pumping"] - least_pump_mw)
+    down_mw = np.nan_to_num(run["generation"] - least_mw) + np.nan_to_num(most_pump_mw - run["pumping"])
+    return up_mw, down_mw
+
+
+def _water_if_called_hm3(run: AuditedRun, mode: Mode, held_mw: np.ndarray, hours: float) -> np.ndarray:
+    m3s_per_mw = [group.reserve_m3s_per_mw[mode] for group in run.system.unit_groups]
+    extra_m3s = (run.modes == mode) * held_mw * m3s_per_mw
+    return HM3_PER_M3S_HOUR * hours * extra_m3s
