@@ -72,10 +72,16 @@ def _damaged(path: Path, error: Exception) -> InputError:
     return InputError(f"{path}: is damaged ({error}). Delete it and start again.")
 
 
-def _changed(output: Path) -> InputError:
+def _cannot_resume(output: Path, begun_by: str) -> InputError:
+    version = library_versions()["pshp"]
+    if begun_by and begun_by != version:
+        return InputError(
+            f"{output}: cannot resume, because pshp {begun_by} began it and this is {version}. Finish it "
+            "with that version, or start again under another name with -o, which keeps what was done."
+        )
     return InputError(
-        f"{output}: cannot resume, because the scenario, its data, its settings or pshp's version "
-        "have changed. Restore them, or leave out --resume to start again."
+        f"{output}: cannot resume, because the scenario, its data or its settings have changed. "
+        "Restore them, or leave out --resume to start again."
     )
 
 
@@ -89,15 +95,15 @@ def journal_for(output: Path, fingerprint: str, resume: bool) -> Iterator[Journa
     try:
         saved_identity = _claim(database, path)
         remove_drafts(output)
-        if resume and saved_identity not in (None, identity):
-            raise _changed(output)
-        if resume and saved_identity is None:
-            # There is no progress, but there may be a finished result of another study.
-            finished_fingerprint = attributes_of(output).get("fingerprint", fingerprint)
-            if finished_fingerprint != fingerprint:
+        if resume and saved_identity is not None:
+            if saved_identity != identity:
+                raise _cannot_resume(output, begun_by=saved_identity.rpartition(" ")[2])
+        else:
+            # Without progress, there may still be a finished result of another study.
+            finished = attributes_of(output) if resume else {}
+            if finished.get("fingerprint", fingerprint) != fingerprint:
                 should_delete = True
-                raise _changed(output)
-        if not resume or saved_identity is None:
+                raise _cannot_resume(output, begun_by=str(finished.get("history", "")).rpartition(" ")[2])
             _restart(database, path, identity)
         journal = Journal(path, database)
         try:

@@ -2,7 +2,8 @@
 
 from typing import NamedTuple
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""Raise it when an earlier release would misread a new file, and freeze a sample in tests/results."""
 
 
 class Variable(NamedTuple):
@@ -39,7 +40,7 @@ VARIABLES = {
     "pumping": Variable(_UNIT, "MW", "power taken for pumping"),
     "discharge": Variable(_UNIT, "m3/s", "flow through the turbine"),
     "pump_flow": Variable(_UNIT, "m3/s", "flow lifted by the pump"),
-    "head": Variable(_UNIT, "m", "head of the level that holds at the end of the step"),
+    "head": Variable(_UNIT, "m", "gross head at the end of the step; with head levels, that of the level"),
     "reserve_up": Variable(_UNIT, "MW", "upward reserve held"),
     "reserve_down": Variable(_UNIT, "MW", "downward reserve held"),
     "available": Variable(_UNIT, "1", "1 unless in maintenance or under repair", "int8"),

@@ -155,7 +155,7 @@ def result():
 @pytest.mark.parametrize(
     ("attributes", "words"),
     [
-        ({"format_version": 2, "kind": 7}, "format version 2.*Upgrade pshp"),
+        ({"format_version": 3, "kind": 7}, "format version 3.*Upgrade pshp"),
         ({"format_version": "one"}, "not a pshp result"),
         ({"scenario": 3}, "not a pshp result"),
         ({"warnings": "{"}, "damaged"),

@@ -100,6 +100,16 @@ def test_resume_refuses_a_change_and_keeps_the_progress(run, tmp_path, change):
     assert run.solved == [3]
 
 
+def test_resume_names_the_release_that_began_the_run(run, output):
+    with pytest.raises(RunError):
+        run(stop_after=2)
+    with closing(sqlite3.connect(f"{output}.progress", isolation_level=None)) as journal:
+        journal.execute("UPDATE identity SET fingerprint = 'abc 0.0.9'")
+    with pytest.raises(InputError, match=r"pshp 0\.0\.9 began it.*Finish it with that version"):
+        run(resume=True)
+    assert open_result(output).sizes["day"] == 2
+
+
 def test_resuming_a_finished_run_solves_nothing(run):
     first = run(resume=True)
     assert_same(run(resume=True), first)
@@ -127,6 +137,7 @@ def test_a_strict_resume_does_not_pass_over_saved_shortfalls(run):
         assert run(unmet, resume=True).attrs["status"] == "complete"
 
 
+@pytest.mark.slow
 def test_nothing_but_the_results_grows_over_a_year(run, output, monkeypatch):
     """Each day saves as little as the first, and leaves no event, bid or state behind."""
     saved_bytes, objects, append = [], [], Journal.append
