@@ -40,7 +40,9 @@ def _models(model: type[BaseModel] = Scenario, path: str = "") -> Iterator[tuple
         inner, is_many = inner_model(field.annotation)
         if inner:
             is_named = is_many and "dict[" in str(field.annotation)
-            place = f"{path}.{name}{'.NAME' * is_named}".lstrip(".")
+            place = f"{path}.{name}".lstrip(".")
+            if is_named:
+                place += ".NAME"
             yield place, inner, is_many and not is_named
             yield from _models(inner, place)
 
@@ -64,7 +66,9 @@ def _as_toml(node: Any) -> Any:
     if "prefixItems" in tidy:  # Draft 7, which editors know best, lacks it; our pairs are of one type.
         tidy["items"] = tidy.pop("prefixItems")[0]
     choices = [choice for choice in tidy.pop("anyOf", ()) if choice != {"type": "null"}]
-    return tidy | (choices[0] if len(choices) == 1 else {"anyOf": choices} if choices else {})
+    if len(choices) == 1:
+        return tidy | choices[0]
+    return tidy | {"anyOf": choices} if choices else tidy
 
 
 def _takes_a_number(model: type[BaseModel]) -> bool:
@@ -96,7 +100,8 @@ def _whole_schema() -> Node:
 def schema_text() -> str:
     """Any file may be one layer of several, so only the items of lists have required keys."""
     schema = _whole_schema()
-    for table in (schema, *(schema["$defs"][m.__name__] for _, m, is_item in _models() if not is_item)):
+    mergeable = [schema["$defs"][model.__name__] for _, model, is_item in _models() if not is_item]
+    for table in (schema, *mergeable):
         table.pop("required", None)
     schema = {"$schema": "http://json-schema.org/draft-07/schema#"} | schema
     schema["definitions"] = schema.pop("$defs")
@@ -127,7 +132,8 @@ def _kind(node: Node, titles: dict[str, str]) -> str:
     most = node.get("maximum", node.get("exclusiveMaximum"))
     if least is None or most is None or least <= -1e13:
         return words
-    return f"{words}, {'above ' * ('exclusiveMinimum' in node)}{_figure(least)} to {_figure(most)}"
+    above = "above " if "exclusiveMinimum" in node else ""
+    return f"{words}, {above}{_figure(least)} to {_figure(most)}"
 
 
 def _shared(model: type[BaseModel]) -> type[BaseModel]:
@@ -145,34 +151,54 @@ def _title(model: type[BaseModel]) -> str:
 def _rows(table: Node, titles: dict[str, str], skipped: set[str]) -> Iterator[str]:
     yield "| Key | Value | Default | Meaning |\n|---|---|---|---|"
     for key, node in table["properties"].items():
-        default = f"`{json.dumps(node['default'])}`" if node.get("default", []) != [] else ""
-        default = "required" if key in table.get("required", ()) else default
+        if key in skipped:
+            continue
+        default = ""
+        if key in table.get("required", ()):
+            default = "required"
+        elif node.get("default", []) != []:
+            default = f"`{json.dumps(node['default'])}`"
         meaning = " ".join(node.get("description", "").split()).replace("|", "\\|")
-        if key not in skipped:
-            yield f"| `{key}` | {_kind(node, titles)} | {default} | {meaning} |"
+        yield f"| `{key}` | {_kind(node, titles)} | {default} | {meaning} |"
 
 
 def page_text() -> str:
     schema = _whole_schema()
     titles = {model.__name__: _title(_shared(model)) for _, model, _ in _models()}
-    places: dict[type[BaseModel], list[str]] = {}
+    headers: dict[type[BaseModel], list[str]] = {}
     tables: dict[type[BaseModel], Node] = {}
     for place, model, is_item in _models():
-        places.setdefault(_shared(model), []).append(f"`[[{place}]]`" if is_item else f"`[{place}]`")
+        headers.setdefault(_shared(model), []).append(f"`[[{place}]]`" if is_item else f"`[{place}]`")
         tables.setdefault(_shared(model), schema["$defs"][model.__name__])
+
     lines = [INTRODUCTION, "## Top level\n", *_rows(schema, titles, set())]
-    for model in sorted(places, key=lambda model: issubclass(model, Series)):
-        inherited = set(Series.model_fields) if issubclass(model, Series) and model is not Series else set()
-        shown = [place for place in places[model] if "strategies" not in place or len(places[model]) == 2]
-        about = " ".join((model.__doc__ or "").split())
-        where = "" if model is Series else f"{', '.join(shown)}. "
-        also = " It also takes every key of a [series](#series)." if inherited else ""
-        lines += [f"\n## {_title(model)}\n\n{where}{about}{also}".rstrip() + "\n"]
-        lines += _rows(tables[model], titles, inherited)
-    lines += ["\n## Units of series\n", "| Default | Others |\n|---|---|", "| currency/MWh | currency/kWh |"]
-    for units in dict.fromkeys(tuple(m.UNITS) for _, m, _ in _models() if issubclass(m, Series) and m.UNITS):
-        lines.append(f"| `{units[0]}` | {', '.join(f'`{unit}`' for unit in units[1:])} |")
+    series_last = sorted(headers, key=lambda model: issubclass(model, Series))
+    for model in series_last:
+        lines += _section(model, headers[model], tables[model], titles)
+    lines += _units_section()
     return "\n".join(lines) + "\n"
+
+
+def _section(
+    model: type[BaseModel], headers: list[str], table: Node, titles: dict[str, str]
+) -> Iterator[str]:
+    """`headers` are the places in a file at which the table may stand."""
+    extends_series = issubclass(model, Series) and model is not Series
+    shown = [header for header in headers if "strategies" not in header or len(headers) == 2]
+    where = "" if model is Series else f"{', '.join(shown)}. "
+    about = " ".join((model.__doc__ or "").split())
+    also = " It also takes every key of a [series](#series)." if extends_series else ""
+    yield f"\n## {_title(model)}\n\n{where}{about}{also}".rstrip() + "\n"
+    yield from _rows(table, titles, skipped=set(Series.model_fields) if extends_series else set())
+
+
+def _units_section() -> Iterator[str]:
+    yield "\n## Units of series\n"
+    yield "| Default | Others |\n|---|---|"
+    yield "| currency/MWh | currency/kWh |"
+    all_units = [model.UNITS for _, model, _ in _models() if issubclass(model, Series) and model.UNITS]
+    for default, *others in dict.fromkeys(all_units):
+        yield f"| `{default}` | {', '.join(f'`{unit}`' for unit in others)} |"
 
 
 if __name__ == "__main__":

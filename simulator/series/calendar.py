@@ -24,7 +24,9 @@ class Calendar:
     timezone: str
     step_minutes: int
     day_starts: np.ndarray
+    """The first step of each day, from the history's first day to the day after the last."""
     edges: np.ndarray
+    """The start of each step in UTC, and the end of the last."""
     history_days: int = HISTORY_DAYS
 
     @property

@@ -20,7 +20,8 @@ def utc_offsets_s(instants_s: np.ndarray, timezone: str) -> np.ndarray:
     """The zone's offset from UTC at each instant."""
     # Zone look-ups are slow, so ask once a day, and row by row only on the days of a change.
     day_of_row, days = pd.factorize(instants_s // DAY_S)
-    opening_s, closing_s = _offsets_s(days * DAY_S, timezone), _offsets_s((days + 1) * DAY_S, timezone)
+    opening_s = _offsets_s(days * DAY_S, timezone)
+    closing_s = _offsets_s((days + 1) * DAY_S, timezone)
     offsets_s = opening_s[day_of_row]
     changing = (opening_s != closing_s)[day_of_row]
     offsets_s[changing] = _offsets_s(instants_s[changing], timezone)
@@ -38,9 +39,12 @@ def to_utc(wall_s: np.ndarray, timezone: str) -> tuple[np.ndarray, np.ndarray, n
     The two differ in the hour that autumn repeats. A skipped reading is taken on the clock before the
     change, so that a day whose midnight is skipped starts at the change.
     """
+    # Try the offsets of the day before and the day after, and see which give the reading back.
     before_s = wall_s - utc_offsets_s(wall_s - DAY_S, timezone)
     after_s = wall_s - utc_offsets_s(wall_s + DAY_S, timezone)
     before_holds = to_wall(before_s, timezone) == wall_s
     after_holds = to_wall(after_s, timezone) == wall_s
     first_s = np.where(after_holds & ~before_holds, after_s, before_s)
-    return first_s, np.where(after_holds, after_s, before_s), ~(before_holds | after_holds)
+    last_s = np.where(after_holds, after_s, before_s)
+    is_skipped = ~(before_holds | after_holds)
+    return first_s, last_s, is_skipped

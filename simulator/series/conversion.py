@@ -34,7 +34,8 @@ def converted(
 
     warnings: list[str] = []
     if by_key is not None:
-        if by_file is not None and not (_same(by_key, by_file) or _same(by_key * scale, by_file)):
+        agrees = by_file is None or _same(by_key, by_file) or _same(by_key * scale, by_file)
+        if not agrees:
             raise InputError(
                 f'{record.source}: the file is in {record.unit}, not {given}. Set unit = "{record.unit}".'
             )
@@ -43,7 +44,8 @@ def converted(
         factors, warnings = _beside_scale(record, by_file, scale)
     else:
         factors, warnings = np.ones(len(lengths_s)), _unconverted(record, quantity, scale)
-    return replace(record, values=record.values * factors, unit=quantity.value, is_converted=True), warnings
+    in_default_unit = replace(record, values=record.values * factors, unit=quantity.value, is_converted=True)
+    return in_default_unit, warnings
 
 
 def _factors(unit: Unit | None, quantity: Quantity, lengths_s: np.ndarray) -> np.ndarray | None:
@@ -86,6 +88,7 @@ def _same(factors: np.ndarray, others: np.ndarray | float) -> bool:
 def _beside_scale(record: Record, by_file: np.ndarray, scale: float) -> tuple[np.ndarray, list[str]]:
     """A `scale` without a `unit` may be the user's own conversion, which must not happen twice."""
     unit = unit_named(record.unit or "")
+    # Flows have always been converted as stated, so a scale beside them is a true factor.
     is_plain_flow = unit is not None and unit.quantity is Quantity.FLOW and " " not in (record.unit or "")
     if scale == 1 or is_plain_flow or _same(by_file, 1.0):
         return by_file, []

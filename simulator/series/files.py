@@ -45,21 +45,22 @@ def _glob(pattern: Path) -> list[Path]:
     if root is None or "\0" in str(pattern):
         return []
     names = glob.glob(str(pattern.relative_to(root)), root_dir=root, recursive=True)  # noqa: PTH207
+    paths = [root / name for name in sorted(names)]
     # Office keeps a lock file beside each open workbook.
-    return [root / n for n in sorted(names) if (root / n).is_file() and not Path(n).name.startswith("~$")]
+    return [path for path in paths if path.is_file() and not path.name.startswith("~$")]
 
 
 def read_record(paths: Sequence[Path], options: FileOptions, timezone: str) -> Record:
     """Read files into one record. `timezone` applies where neither `options` nor the file gives one."""
     if not paths:
         raise InputError("file: the list is empty. Name at least one file.")
-    names = Counter(path.name for path in paths)
-    labels = [path.name if names[path.name] == 1 else str(path) for path in paths]
-    tables = [
-        table
-        for path, label in zip(paths, labels, strict=True)
-        for table in _tables(label, formats.load(path, label, options), options)
-    ]
+    # Messages call a file by its name alone, unless another has the same.
+    name_counts = Counter(path.name for path in paths)
+    labels = [path.name if name_counts[path.name] == 1 else str(path) for path in paths]
+    tables: list[TextTable] = []
+    for path, label in zip(paths, labels, strict=True):
+        sheets = formats.load(path, label, options)
+        tables += _tables(label, sheets, options)
     return _record(tables, name_files(labels), options, timezone)
 
 
@@ -95,20 +96,29 @@ def _tables(label: str, sheets: list[Cells], options: FileOptions) -> list[TextT
         )
     for name in filter(None, [options.column, *options.where]):
         tables = [table for table in tables if table.find(name)] or [_nearest(tables, name)]
-    parts = list(dict.fromkeys(table.label for table in tables))
-    if len(parts) > 1 and options.sheet is None and any(table.format.separator is None for table in tables):
-        names = listing(part.rpartition(" [")[2].removesuffix("]") for part in parts)
+    if options.sheet is None:
+        _check_one_sheet(label, tables)
+    return tables
+
+
+def _check_one_sheet(label: str, tables: list[TextTable]) -> None:
+    """The text files of an archive are parts of one record, but a workbook's sheets may be anything."""
+    sheet_labels = list(dict.fromkeys(table.label for table in tables))
+    are_text_files = all(table.format.separator is not None for table in tables)
+    if len(sheet_labels) > 1 and not are_text_files:
+        # A sheet's label is "file [sheet]".
+        names = listing(each.rpartition(" [")[2].removesuffix("]") for each in sheet_labels)
         raise InputError(
             f'{label}: several sheets hold data. Set sheet to one of {names}, or to "*" for all.'
         )
-    return tables
 
 
 def _nearest(tables: list[TextTable], name: str) -> TextTable:
     """The table whose columns are listed when none has `name`."""
-    return next(
-        (table for table in tables if get_close_matches(name, table.format.names, cutoff=0.5)), tables[0]
-    )
+    for table in tables:
+        if get_close_matches(name, table.format.names, cutoff=0.5):
+            return table
+    return tables[0]
 
 
 def _record(tables: list[TextTable], source: str, options: FileOptions, timezone: str) -> Record:
@@ -119,5 +129,6 @@ def _record(tables: list[TextTable], source: str, options: FileOptions, timezone
     selections = [select(table, options.where) for table in join(tables)]
     timed_tables = [read_table(table, options, timezone) for table, problem in selections if problem is None]
     if not timed_tables:
-        raise InputError(selections[0][1])
+        _, first_problem = selections[0]
+        raise InputError(first_problem)
     return merge(timed_tables, source, options.duplicates)

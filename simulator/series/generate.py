@@ -24,14 +24,19 @@ def by_month(values: Sequence[float], calendar: Calendar, interpolate: bool = Fa
     local = calendar.local
     if not interpolate:
         return np.asarray(values, float)[local.month - 1]
-    position = local.month - 1 + (local.day - 1 + calendar.clock_minutes / 1440) / local.days_in_month
-    return np.interp(np.asarray(position), np.arange(12) + 0.5, values, period=12)
+    days_into_month = local.day - 1 + calendar.clock_minutes / 1440
+    months_into_year = local.month - 1 + days_into_month / local.days_in_month
+    mid_months = np.arange(12) + 0.5
+    return np.interp(np.asarray(months_into_year), mid_months, values, period=12)
 
 
 def noise(calendar: Calendar, draws: Draws, quantity: str, memory_hours: float) -> np.ndarray:
     """Standard normal AR(1) noise. It is drawn by the UTC hour, so every step length meets the same."""
     hours = calendar.edges[:-1].astype("datetime64[h]")
-    first = hours[0].astype("datetime64[D]") - math.ceil(BURN_IN_SPANS * memory_hours / 24)
-    days = np.arange(first, hours[-1].astype("datetime64[D]") + 1)
+    burn_in_days = math.ceil(BURN_IN_SPANS * memory_hours / 24)
+    first_day = hours[0].astype("datetime64[D]") - burn_in_days
+    last_day = hours[-1].astype("datetime64[D]")
+    days = np.arange(first_day, last_day + 1)
     shocks = np.concatenate([draws.stream(quantity, day).standard_normal(24) for day in days.tolist()])
-    return autocorrelate(shocks, memory_hours)[(hours - first).astype(int)]
+    by_hour_since_first = autocorrelate(shocks, memory_hours)
+    return by_hour_since_first[(hours - first_day).astype(int)]

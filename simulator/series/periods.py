@@ -38,7 +38,8 @@ def period_mean(values: np.ndarray, periods: np.ndarray | None) -> np.ndarray:
     # Measured from the period's first value, so that a constant comes back to the last bit.
     first_values = np.repeat(values[firsts], lengths, axis=0)
     offsets = np.add.reduceat(values - first_values, firsts, axis=0)
-    return first_values + np.repeat((offsets.T / lengths).T, lengths, axis=0)
+    mean_offsets = (offsets.T / lengths).T
+    return first_values + np.repeat(mean_offsets, lengths, axis=0)
 
 
 def period_minimum(values: np.ndarray, periods: np.ndarray | None) -> np.ndarray:

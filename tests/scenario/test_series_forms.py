@@ -169,7 +169,7 @@ def test_a_pandas_series_goes_wherever_a_series_does_and_into_the_stored_scenari
     }
     scenario = load_scenario(TINY, dict.fromkeys(keys, series) | rest | {"market.price.scale": 3})
     stored = from_tables(json.loads(scenario.as_json()))
-    statistics = prepare(stored).spans
+    statistics = prepare(stored).statistics
     assert len(list(series_in(stored))) == len(keys)
     assert {".".join(key): span[1] for key, span in statistics.items()} == dict.fromkeys(keys, 2) | {
         "market.price": 6

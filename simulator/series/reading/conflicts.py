@@ -40,7 +40,7 @@ def conflict_error(
     message = f"{places} {conflict.value} {when} ({timed.timezone})."
 
     starts_s = np.concatenate([each.starts_s for each in tables])[seconds]
-    label = _telling_column(timed, row, other_row) if timed is other else None
+    label = _distinguishing_column(timed, row, other_row) if timed is other else None
     if conflict is Conflict.VALUES and _are_repeated_hours(starts_s, timed):
         remedy = "Only the hour in which clocks go back comes twice. Set timezone to the file's own zone."
     elif label is not None:
@@ -72,17 +72,22 @@ def _are_repeated_hours(starts_s: np.ndarray, timed: TimedTable) -> bool:
     return bool(at_change.all() and (hours_a_year == 1).all())
 
 
-def _telling_column(timed: TimedTable, row: int, other_row: int) -> int | None:
+def _distinguishing_column(timed: TimedTable, row: int, other_row: int) -> int | None:
     """The column that best tells two rows apart: one of labels rather than numbers, and of few."""
-    telling = []
+    candidates = []
     for index in timed.label_columns:
         cells, codes = distinct(timed.table.column(index))
-        cell, other_cell = product_of(cells[codes[row]]), product_of(cells[codes[other_row]])
+        written = cells[codes[row]]
+        cell, other_cell = product_of(written), product_of(cells[codes[other_row]])
         is_label = not is_number(cell) or cell.isdigit()
-        is_time = index == timed.roles.part_of_day and cell == cells[codes[row]]
+        # A part of the day tells rows apart only by its product, as in POS_00_04 and NEG_00_04.
+        is_time = index == timed.roles.part_of_day and cell == written
         if cell != other_cell and is_label and not is_time:
-            telling.append((is_number(cell), len(choices(cells)), index))
-    return min(telling)[-1] if telling else None
+            candidates.append((is_number(cell), len(choices(cells)), index))
+    if not candidates:
+        return None
+    _, _, best = min(candidates)
+    return best
 
 
 def _label_remedy(timed: TimedTable, row: int, index: int) -> str:

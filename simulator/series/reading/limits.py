@@ -34,6 +34,11 @@ def check_shape(label: str, rows: int, columns: int, cells: int) -> None:
             raise InputError(f"{label}: holds more than the limit of {limit:,} {what}. {_REMEDY}")
 
 
+def check_rows(label: str, rows: int) -> None:
+    """As `check_shape`, before the columns are known."""
+    check_shape(label, rows, columns=0, cells=0)
+
+
 def check_elements(label: str, tags: int) -> None:
     """Refuse XML that is small, but would still fill the memory with tiny elements."""
     if tags > MAX_XML_TAGS:

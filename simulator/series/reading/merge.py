@@ -15,33 +15,36 @@ def merge(tables: list[TimedTable], source: str, duplicates: str | None) -> Reco
     """One record, in which no two intervals overlap."""
     unit = _common_unit(tables, source)
     notes = list(dict.fromkeys(note for timed in tables for note in timed.table.notes))
-    timezone = tables[0].timezone
     starts_s = np.concatenate([timed.starts_s for timed in tables])
     ends_s = np.concatenate([timed.ends_s for timed in tables])
     values = np.concatenate([timed.values for timed in tables])
     if np.isnan(values).all():
         raise InputError(f"{source}: every value is missing. Check column and where.")
 
+    # Rows with the same start make a group, and each is compared with the first of its group.
     rows, opens_group = _grouped_by_start(starts_s, values)
-    groups = np.cumsum(opens_group) - 1
-    leaders = rows[opens_group]
-    own_leaders = leaders[groups]
-    _refuse(tables, own_leaders, rows, ends_s[rows] != ends_s[own_leaders], Conflict.LENGTHS)
+    group_of_row = np.cumsum(opens_group) - 1
+    firsts = rows[opens_group]
+    own_firsts = firsts[group_of_row]
+    differs_in_length = ends_s[rows] != ends_s[own_firsts]
+    _refuse(tables, own_firsts, rows, differs_in_length, Conflict.LENGTHS)
     if duplicates is None:
-        _refuse(
-            tables, own_leaders, rows, (values[rows] != values[own_leaders]) & ~opens_group, Conflict.VALUES
-        )
-    _refuse(tables, leaders[:-1], leaders[1:], ends_s[leaders[:-1]] > starts_s[leaders[1:]], Conflict.OVERLAP)
+        differs_in_value = (values[rows] != values[own_firsts]) & ~opens_group
+        _refuse(tables, own_firsts, rows, differs_in_value, Conflict.VALUES)
+    earlier, later = firsts[:-1], firsts[1:]
+    _refuse(tables, earlier, later, ends_s[earlier] > starts_s[later], Conflict.OVERLAP)
 
-    merged = values[leaders]
-    if not opens_group.all():
-        notes.append(f"duplicates: {(~opens_group).sum():,} rows merged ({duplicates or 'equal values'})")
+    merged = values[firsts]
+    if duplicate_count := len(rows) - len(firsts):
+        notes.append(f"duplicates: {duplicate_count:,} rows merged ({duplicates or 'equal values'})")
         if duplicates:
-            merged = pd.Series(values[rows]).groupby(groups).agg(duplicates).to_numpy()
-    starts, ends = (
-        each[leaders].astype("datetime64[s]").astype("datetime64[ns]") for each in (starts_s, ends_s)
-    )
-    return Record(starts, ends, merged, source, unit, timezone, tuple(notes))
+            merged = pd.Series(values[rows]).groupby(group_of_row).agg(duplicates).to_numpy()
+    starts, ends = _instants(starts_s[firsts]), _instants(ends_s[firsts])
+    return Record(starts, ends, merged, source, unit, tables[0].timezone, tuple(notes))
+
+
+def _instants(seconds: np.ndarray) -> np.ndarray:
+    return seconds.astype("datetime64[s]").astype("datetime64[ns]")
 
 
 def _grouped_by_start(starts_s: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

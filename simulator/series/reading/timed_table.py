@@ -40,6 +40,7 @@ class TimedTable:
 
 def read_table(table: TextTable, options: FileOptions, timezone: str) -> TimedTable:
     value = table.format.value if options.column is None else table.index(options.column, "column")
+    # An unsaved formula hides whatever it stands for, so each column is checked before it is relied on.
     _refuse_formulas(table, [0])
     roles = find_roles(table, value, options)
     if value is None:
@@ -59,7 +60,8 @@ def read_table(table: TextTable, options: FileOptions, timezone: str) -> TimedTa
 
     # A block label names a product as well as its hours.
     labels = [index for index in range(len(table.format.names)) if index not in (value, *roles.used())]
-    labels += [] if roles.part_of_day is None else [roles.part_of_day]
+    if roles.part_of_day is not None:
+        labels.append(roles.part_of_day)
     unit = stated_unit(table, value, options.where)
     return TimedTable(
         table.keep(exists), starts_s[exists], ends_s[exists], values[exists], unit, zone, roles, labels
@@ -77,5 +79,7 @@ def _note_choice(table: TextTable, value: int, options: FileOptions) -> None:
 
 
 def _refuse_formulas(table: TextTable, columns: Iterable[int]) -> None:
-    for index in columns if table.format.separator is None else ():
+    if table.format.separator is not None:
+        return  # A text file has no formulas.
+    for index in columns:
         table.refuse(matches(table.column(index), re.escape(UNSAVED_FORMULA)), UNSAVED_PROBLEM)

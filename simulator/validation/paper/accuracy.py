@@ -29,6 +29,8 @@ class Errors:
 
 
 def errors(schedule: Dispatch, full: Dispatch) -> Errors:
+    linear_mw = net_mw(schedule)
     return Errors(
-        *(relative_error_percent(net_mw(schedule), nonlinear_net_mw(at)) for at in (full, schedule))
+        as_in_paper_percent=relative_error_percent(linear_mw, nonlinear_net_mw(full)),
+        own_percent=relative_error_percent(linear_mw, nonlinear_net_mw(schedule)),
     )

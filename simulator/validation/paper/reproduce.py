@@ -12,6 +12,7 @@ from simulator.hydro.curves import Mode
 from simulator.planning.planner import plan
 from simulator.planning.terminal import Terminal
 from simulator.scenario.bundled import FOLDER
+from simulator.scenario.conditions import Conditions
 from simulator.scenario.load import load_scenario
 from simulator.scenario.study import Study, prepare
 from simulator.validation.paper.readings import AS_REPORTED, READINGS, Reading
@@ -46,21 +47,29 @@ class Reproduction:
 
 
 def reproduce(on_progress: Callable[[int, int], None] = lambda done, total: None) -> Reproduction:
-    readings = [*READINGS, NINE_POINT, *([NONLINEAR] if find_spec("pyscipopt") else [])]
+    readings = [*READINGS, NINE_POINT]
+    if find_spec("pyscipopt"):
+        readings.append(NONLINEAR)
     printed = _study(READINGS[0])
-    parts = basins(printed.system)
-    outcomes: list[dict[Reading, Outcome]] = [{} for _ in parts]
+    # The two plants share no water, so each is solved alone.
+    basin_by_plant = {basin.system.plants[0].name: basin for basin in basins(printed.system)}
+
+    outcomes: dict[str, dict[Reading, Outcome]] = {name: {} for name in basin_by_plant}
+    done, total = 0, len(readings) * len(basin_by_plant)
     for reading in readings:
         study = _study(reading)
-        for basin, own in zip(parts, outcomes, strict=True):
-            on_progress(sum(map(len, outcomes)), len(readings) * len(parts))
-            own[reading] = _solve(study, basin, reading)
-    plants = {
-        basin.system.plants[0].name: PlantResult(
-            _planner_profit(printed, basin), own, _most_net_discharge_m3s_hours(printed, basin)
+        for name, basin in basin_by_plant.items():
+            on_progress(done, total)
+            outcomes[name][reading] = _solve(study, basin, reading)
+            done += 1
+
+    plants = {}
+    for name, basin in basin_by_plant.items():
+        plants[name] = PlantResult(
+            planner_profit=_planner_profit(printed, basin),
+            outcomes=outcomes[name],
+            most_net_discharge_m3s_hours=_most_net_discharge_m3s_hours(printed, basin),
         )
-        for basin, own in zip(parts, outcomes, strict=True)
-    }
     return Reproduction(plants, printed.warnings)
 
 
@@ -70,7 +79,7 @@ def _study(reading: Reading) -> Study:
 
 
 def _solve(study: Study, basin: Basin, reading: Reading) -> Outcome:
-    day = study.actual[study.calendar.study].within(basin)
+    day = _day(study, basin)
     gap, seconds = (NONLINEAR_GAP, NONLINEAR_LIMIT_SECONDS) if reading is NONLINEAR else (GAP, LIMIT_SECONDS)
     outcome = solve_reference(basin.system, basin.part_of(study.opening), day, gap, seconds, reading.options)
     if reading is not NONLINEAR and outcome.status != "optimal":
@@ -81,13 +90,21 @@ def _solve(study: Study, basin: Basin, reading: Reading) -> Outcome:
     return outcome
 
 
+def _day(study: Study, basin: Basin) -> Conditions:
+    return study.actual[study.calendar.study].within(basin)
+
+
 def _planner_profit(study: Study, basin: Basin) -> float:
-    system, day = basin.system, study.actual[study.calendar.study].within(basin)
-    cycle = Terminal({system.reservoirs[r].name: system.reservoirs[r].initial_hm3 for r in system.storages})
-    return plan(system, basin.part_of(study.opening), day, cycle, study.scenario.solver).objective
+    storages = [basin.system.reservoirs[r] for r in basin.system.storages]
+    daily_cycle = Terminal({reservoir.name: reservoir.initial_hm3 for reservoir in storages})
+    opening = basin.part_of(study.opening)
+    return plan(basin.system, opening, _day(study, basin), daily_cycle, study.scenario.solver).objective
 
 
 def _most_net_discharge_m3s_hours(study: Study, basin: Basin) -> float:
-    (group,), day = basin.system.groups, study.actual[study.calendar.study].within(basin)
+    """All units at full flow in hour 1, and then whatever the river brings in the other hours."""
+    (group,) = basin.system.groups
+    day = _day(study, basin)
+    first_hour_m3s = len(group.units) * group.max_flow_m3s(Mode.GENERATING)
     river_m3s = (day.inflow_m3s - day.outflow_m3s)[1:, group.upper]
-    return len(group.units) * group.max_flow_m3s(Mode.GENERATING) + float(np.sum(river_m3s))
+    return first_hour_m3s + float(np.sum(river_m3s))

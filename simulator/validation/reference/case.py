@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from simulator.hydro.curves import Mode
 from simulator.hydro.state import State
-from simulator.hydro.system import System
+from simulator.hydro.system import System, whole_steps
 from simulator.planning.terminal import Terminal
 from simulator.scenario.conditions import Conditions
 
@@ -42,6 +42,14 @@ class Case:
         """The (MW, m³/s) breakpoints of a head level."""
         curves = self.system.unit_groups[unit].levels[level].curves(mode)
         return [point for curve in curves for point in zip(curve.power_mw, curve.flow_m3s, strict=True)]
+
+    def steps_within(self, hours: float) -> int:
+        """How many of the window's steps begin within a duration."""
+        return min(len(self.forecast), whole_steps(hours, self.forecast.step_hours))
+
+    def is_available(self, unit: int, step: int) -> bool:
+        is_repaired = step >= self.steps_within(self.state.units[unit].repair_hours)
+        return bool(self.forecast.available[step, unit]) and is_repaired
 
     def levels(self, unit: int) -> range:
         return range(len(self.system.unit_groups[unit].levels))

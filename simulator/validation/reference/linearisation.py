@@ -1,8 +1,10 @@
 """Section 2.2 of the paper, and the two ways to restrain its weights. Indices: breakpoint y, head level z."""
 
+from itertools import pairwise, product
+
 import pyomo.environ as pyo
 
-from simulator.validation.reference.case import GEN, MODES, Case, Model
+from simulator.validation.reference.case import GEN, MODES, PUMP, Case, Model
 from simulator.validation.reference.operation import level_bounds_hm3, volume_difference
 
 NINE_POINT_LEVELS = (0, 2, 3)
@@ -10,20 +12,28 @@ NINE_POINT_BREAKPOINTS = (0, 3, 7)
 """Section 4.2's z1, z3, z4 and y1, y4, y8."""
 
 
+Breakpoints = dict[tuple[int, int], tuple[float, float]]
+"""The (MW, m³/s) at each (z, y)."""
+
+
 def head_levels(m: Model, case: Case) -> None:
-    """(13), (22), (25) and (26). The paper gives one head per level, so HD min and HD max are equal."""
-    groups = case.system.unit_groups
+    """One level is active, (22). Its band holds the volume difference, (13), and it sets the head, (25)-(26).
+
+    The paper gives one head per level, so HD min and HD max are equal.
+    """
     m.SZ = pyo.Set(dimen=2, initialize=[(s, z) for s in m.S for z in case.levels(s)])
     m.tau = pyo.Var(m.SZ, m.T, within=pyo.Binary)
     m.eq13, m.eq22, m.eq25_26 = pyo.ConstraintList(), pyo.ConstraintList(), pyo.ConstraintList()
-    for s in m.S:
-        levels, bounds_hm3, big_m = case.levels(s), level_bounds_hm3(case, s), groups[s].levels[-1].head_m
+    for s, group in enumerate(case.system.unit_groups):
+        levels = case.levels(s)
+        bounds_hm3 = level_bounds_hm3(case, s)
+        big_m = group.levels[-1].head_m
         for t in m.T:
             difference_hm3 = volume_difference(m, case, s, t)
             m.eq13.add(sum(m.tau[s, z, t] * bounds_hm3[z] for z in levels) <= difference_hm3)
             m.eq13.add(sum(m.tau[s, z, t] * bounds_hm3[z + 1] for z in levels) >= difference_hm3)
             m.eq22.add(sum(m.tau[s, z, t] for z in levels) == 1)
-            for z, level in enumerate(groups[s].levels):
+            for z, level in enumerate(group.levels):
                 tau = m.tau[s, z, t]
                 m.eq25_26.add(m.head_m[s, t] - big_m * (1 - tau) <= tau * level.head_m)
                 m.eq25_26.add(m.head_m[s, t] + big_m * (1 - tau) >= tau * level.head_m)
@@ -32,19 +42,24 @@ def head_levels(m: Model, case: Case) -> None:
 def one_side_of_an_edge(m: Model, case: Case) -> None:
     """Not in the paper, where units that share both reservoirs can have two heads while on an edge."""
     m.same_side = pyo.ConstraintList()
-    first_above: dict[tuple[int, int | None, float, int], Model] = {}
+    # Each unit follows the first that has the same edge.
+    first_is_above: dict[tuple[int, int | None, float, int], Model] = {}
     for s, group in enumerate(case.system.unit_groups):
-        for below, edge_hm3 in enumerate(group.edges_hm3):
+        for level_below, edge_hm3 in enumerate(group.edges_hm3):
             for t in m.T:
-                above = sum(m.tau[s, z, t] for z in case.levels(s) if z > below)
-                if (
-                    first := first_above.setdefault((group.upper, group.lower, edge_hm3, t), above)
-                ) is not above:
-                    m.same_side.add(above == first)
+                is_above = sum(m.tau[s, z, t] for z in case.levels(s) if z > level_below)
+                edge = (group.upper, group.lower, edge_hm3, t)
+                if edge in first_is_above:
+                    m.same_side.add(is_above == first_is_above[edge])
+                else:
+                    first_is_above[edge] = is_above
 
 
-def _weights(m: Model, points: dict[tuple[int, int], dict[tuple[int, int], tuple[float, float]]]) -> None:
-    """(12), (16), (17) and (19)-(21), for the (MW, m³/s) at each (z, y) of each (mode, s)."""
+def _weights(m: Model, points: dict[tuple[int, int], Breakpoints]) -> None:
+    """A running unit's weights sum to 1, (12) and (19), and mix the power and flow of its breakpoints.
+
+    Those are (16), (17), (20) and (21). `points` are by (mode, s).
+    """
     m.POINTS = pyo.Set(dimen=4, initialize=[(*owner, *point) for owner in points for point in points[owner]])
     m.w = pyo.Var(m.POINTS, m.T, bounds=(0, 1))
     m.eq12_19, m.eq16_20, m.eq17_21 = pyo.ConstraintList(), pyo.ConstraintList(), pyo.ConstraintList()
@@ -56,12 +71,12 @@ def _weights(m: Model, points: dict[tuple[int, int], dict[tuple[int, int], tuple
             m.eq17_21.add(m.flow_m3s[mode, s, t] == sum(w * m3s for w, _, m3s in weighted))
 
 
-def _table(case: Case, mode: int, s: int) -> dict[tuple[int, int], tuple[float, float]]:
+def _breakpoints(case: Case, mode: int, s: int) -> Breakpoints:
     return {(z, y): point for z in case.levels(s) for y, point in enumerate(case.points(s, mode, z))}
 
 
 def _on_one_level(m: Model, case: Case, modes: tuple[int, ...]) -> None:
-    """(23) and (24)."""
+    """Only the breakpoints of the active level carry weight: (23) and (24)."""
 
     @m.Constraint(modes, m.SZ, m.T)
     def eq23_24(m: Model, mode: int, s: int, z: int, t: int) -> Model:
@@ -69,16 +84,22 @@ def _on_one_level(m: Model, case: Case, modes: tuple[int, ...]) -> None:
 
 
 def all_breakpoints(m: Model, case: Case) -> None:
-    """(12) and (14)-(24) over the whole table, with the bounds of (18) the right way round."""
-    _weights(m, {(mode, s): _table(case, mode, s) for mode in MODES for s in m.S})
+    """(12) and (14)-(24) over the whole table.
+
+    A generating unit's weights give its head too, (14)-(15), and its power stays within the table's range,
+    (18), whose bounds the paper prints the wrong way round.
+    """
+    _weights(m, {(mode, s): _breakpoints(case, mode, s) for mode in MODES for s in m.S})
     _on_one_level(m, case, MODES)
     m.eq14_15, m.eq18 = pyo.ConstraintList(), pyo.ConstraintList()
     for s, group in enumerate(case.system.unit_groups):
-        table = _table(case, GEN, s)
-        powers_mw = [mw for mw, _ in table.values()]
-        for t in m.T if table else ():
+        points = _breakpoints(case, GEN, s)
+        if not points:
+            continue
+        powers_mw = [mw for mw, _ in points.values()]
+        for t in m.T:
             theta = m.theta[GEN, s, t]
-            weighted_m = sum(m.w[GEN, s, z, y, t] * group.levels[z].head_m for z, y in table)
+            weighted_m = sum(m.w[GEN, s, z, y, t] * group.levels[z].head_m for z, y in points)
             m.eq14_15.add(m.head_m[s, t] <= weighted_m + group.levels[-1].head_m * (1 - theta))
             m.eq14_15.add(m.head_m[s, t] >= weighted_m)
             m.eq18.add(m.power_mw[GEN, s, t] >= min(powers_mw) * theta)
@@ -92,31 +113,32 @@ def neighbours_only(m: Model, case: Case) -> None:
     """
     m.segment = pyo.VarList(domain=pyo.Binary)
     m.on_curve = pyo.ConstraintList()
-    for mode in MODES:
-        for s in m.S:
-            segments = [_segments(case, mode, s, z) for z in case.levels(s)]
-            count = max(map(len, segments))
-            # The weights, by (z, y), that the same segments permit.
-            permitted_by: dict[tuple[int, ...], list[tuple[int, int]]] = {}
-            for z, y in _table(case, mode, s):
-                touching = tuple(k for k, ends in enumerate(segments[z]) if y in ends)
-                permitted_by.setdefault(touching, []).append((z, y))
-            for t in m.T if count > 1 else ():
-                chosen = [m.segment.add() for _ in range(count)]
-                m.on_curve.add(sum(chosen) == m.theta[mode, s, t])
-                for touching, points in permitted_by.items():
-                    m.on_curve.add(
-                        sum(m.w[mode, s, z, y, t] for z, y in points) <= sum(chosen[k] for k in touching)
-                    )
+    for mode, s in product(MODES, m.S):
+        segments = [_segments(case, mode, s, z) for z in case.levels(s)]
+        count = max(map(len, segments))
+        if count <= 1:
+            continue
+        # Breakpoints that touch the same segments share a row.
+        points_by_touching: dict[tuple[int, ...], list[tuple[int, int]]] = {}
+        for z, y in _breakpoints(case, mode, s):
+            touching = tuple(k for k, ends in enumerate(segments[z]) if y in ends)
+            points_by_touching.setdefault(touching, []).append((z, y))
+        for t in m.T:
+            is_chosen = [m.segment.add() for _ in range(count)]
+            m.on_curve.add(sum(is_chosen) == m.theta[mode, s, t])
+            for touching, points in points_by_touching.items():
+                weight = sum(m.w[mode, s, z, y, t] for z, y in points)
+                m.on_curve.add(weight <= sum(is_chosen[k] for k in touching))
 
 
 def _segments(case: Case, mode: int, s: int, z: int) -> list[tuple[int, int]]:
     """The pairs of breakpoints between which a unit can run. A lone point pairs with itself."""
-    segments, first = [], 0
+    segments: list[tuple[int, int]] = []
+    first = 0
     for curve in case.system.unit_groups[s].levels[z].curves(mode):
-        last = first + len(curve.power_mw) - 1
-        segments += [(y, min(y + 1, last)) for y in range(first, max(last, first + 1))]
-        first = last + 1
+        points = range(first, first + len(curve.power_mw))
+        segments += list(pairwise(points)) or [(first, first)]
+        first = points.stop
     return segments
 
 
@@ -126,8 +148,7 @@ def nine_breakpoints(m: Model, case: Case) -> None:
     The diagonals meet at the centre, which makes eight triangles. Where a level's table ends early, its
     last breakpoint stands in. The head is that of (13), capped at the highest of the three.
     """
-    pumping = MODES[1:]
-    points = {(mode, s): _table(case, mode, s) for mode in pumping for s in m.S}
+    points = {(PUMP, s): _breakpoints(case, PUMP, s) for s in m.S}
     for s in m.S:
         rows = [case.points(s, GEN, z) for z in NINE_POINT_LEVELS]
         points[GEN, s] = {
@@ -136,7 +157,7 @@ def nine_breakpoints(m: Model, case: Case) -> None:
             for j, y in enumerate(NINE_POINT_BREAKPOINTS)
         }
     _weights(m, points)
-    _on_one_level(m, case, pumping)
+    _on_one_level(m, case, (PUMP,))
     # Each binary rules out one of two sets: an outer head, an outer load, or a pair of edge midpoints.
     either_or = (
         ([(0, j) for j in range(3)], [(2, j) for j in range(3)]),

@@ -35,7 +35,8 @@ def continuous_head(m: Model, case: Case) -> None:
         bounds_hm3 = np.array(level_bounds_hm3(case, s))
         middles_hm3 = ((bounds_hm3[:-1] + bounds_hm3[1:]) / 2).tolist()
         opening_hm3 = case.state.volume_hm3[group.upper]
-        opening_hm3 -= 0 if group.lower is None else case.state.volume_hm3[group.lower]
+        if group.lower is not None:
+            opening_hm3 -= case.state.volume_hm3[group.lower]
         z = int(np.searchsorted(middles_hm3[1:-1], opening_hm3))
         rise_m = group.levels[z + 1].head_m - group.levels[z].head_m
         m_per_hm3 = rise_m / (middles_hm3[z + 1] - middles_hm3[z])

@@ -19,31 +19,30 @@ def variables(m: Model, case: Case) -> None:
     m.power_mw = pyo.Var(MODES, m.S, m.T, within=pyo.NonNegativeReals)
     m.flow_m3s = pyo.Var(MODES, m.S, m.T, within=pyo.NonNegativeReals)
     m.head_m = pyo.Var(m.S, m.T, within=pyo.NonNegativeReals)
-    m.volume_hm3 = pyo.Var(
-        m.R, m.T, bounds=lambda _, r, t: (float(forecast.floor_hm3[t, r]), float(forecast.ceiling_hm3[t, r]))
-    )
-    m.spill_m3s = pyo.Var(m.R, m.T, bounds=(0, 0 if case.options.spill == "none" else None))
+    floor_hm3, ceiling_hm3 = forecast.floor_hm3.tolist(), forecast.ceiling_hm3.tolist()
+    m.volume_hm3 = pyo.Var(m.R, m.T, bounds=lambda _, r, t: (floor_hm3[t][r], ceiling_hm3[t][r]))
+    most_spill_m3s = 0 if case.options.spill == "none" else None
+    m.spill_m3s = pyo.Var(m.R, m.T, bounds=(0, most_spill_m3s))
     m.release_m3s = pyo.Var(m.R, m.T, bounds=lambda _, r, t: (0, system.reservoirs[r].release_max_m3s))
 
 
 def objective(m: Model, case: Case) -> None:
-    """(1), as a sum of energies, so that it holds for any step length."""
+    """Sales less purchases and running costs: (1), as a sum of energies, so that any step length will do."""
     forecast, groups = case.forecast, case.system.unit_groups
-    price, pump_price = forecast.price.tolist(), (forecast.price + forecast.pumping_fee).tolist()
-    m.profit = pyo.Objective(
-        sense=pyo.maximize,
-        expr=forecast.step_hours
-        * sum(
-            (price[t] - groups[s].generation_cost_per_mwh) * m.power_mw[GEN, s, t]
-            - (pump_price[t] + groups[s].pumping_cost_per_mwh) * m.power_mw[PUMP, s, t]
-            for s in m.S
-            for t in m.T
-        ),
-    )
+    price = forecast.price.tolist()
+    pump_price = (forecast.price + forecast.pumping_fee).tolist()
+
+    def per_hour(s: int, t: int) -> Model:
+        earned = (price[t] - groups[s].generation_cost_per_mwh) * m.power_mw[GEN, s, t]
+        paid = (pump_price[t] + groups[s].pumping_cost_per_mwh) * m.power_mw[PUMP, s, t]
+        return earned - paid
+
+    profit = forecast.step_hours * sum(per_hour(s, t) for s in m.S for t in m.T)
+    m.profit = pyo.Objective(sense=pyo.maximize, expr=profit)
 
 
 def demand(m: Model, case: Case) -> None:
-    """(2)."""
+    """A plant generates at least what the ISO demands: (2)."""
 
     @m.Constraint(m.P, m.T)
     def eq2(m: Model, p: int, t: int) -> Model:
@@ -52,7 +51,7 @@ def demand(m: Model, case: Case) -> None:
 
 
 def exclusivity(m: Model, case: Case) -> None:
-    """(5)-(8)."""
+    """No unit generates and pumps at once, (5). A unit's mode is its plant's, (6)-(7), which has one, (8)."""
 
     @m.Constraint(m.S, m.T)
     def eq5(m: Model, s: int, t: int) -> Model:
@@ -69,52 +68,58 @@ def exclusivity(m: Model, case: Case) -> None:
 
 
 def water_balance(m: Model, case: Case) -> None:
-    """(9) and (10), with the outflow subtracted where the paper prints a plus."""
-    system, forecast = case.system, case.forecast
+    """A volume changes by what arrives less what leaves: (9) and (10).
 
-    def arriving_m3s(flow_m3s: Model, index: tuple[int, ...], t: int, travel_hours: float) -> Model:
-        """What left in earlier steps, weighted by how much of each, once delayed, overlaps step t."""
-        delay = travel_hours / forecast.step_hours
-        left = {t - math.floor(delay), t - math.ceil(delay)}
-        return sum((1 - abs(k + delay - t)) * flow_m3s[*index, k] for k in sorted(left) if k >= 0)
+    The outflow is subtracted, where the paper prints a plus.
+    """
+    step_hm3 = HM3_PER_M3S_HOUR * case.forecast.step_hours
 
     @m.Constraint(m.R, m.T)
     def eq9_10(m: Model, r: int, t: int) -> Model:
         before_hm3 = m.volume_hm3[r, t - 1] if t else case.state.volume_hm3[r]
-        if not t and case.options.first_step == "no_balance":
+        if t == 0 and case.options.first_step == "no_balance":
             return m.volume_hm3[r, t] == before_hm3
-        net_m3s = float(
-            forecast.inflow_m3s[t, r] - forecast.outflow_m3s[t, r] - forecast.evaporation_m3s[t, r]
-        )
-        net_m3s -= m.spill_m3s[r, t] + m.release_m3s[r, t]
-        for s, group in enumerate(system.unit_groups):
-            if group.upper == r:
-                net_m3s += m.flow_m3s[PUMP, s, t] - m.flow_m3s[GEN, s, t]
-            if group.lower == r:
-                net_m3s -= m.flow_m3s[PUMP, s, t]
-            if group.discharge_to == r:
-                net_m3s += arriving_m3s(m.flow_m3s, (GEN, s), t, group.travel_hours)
-        for above, reservoir in enumerate(system.reservoirs):
-            for flow_m3s, target in (
-                (m.spill_m3s, reservoir.spill_to),
-                (m.release_m3s, reservoir.release_to),
-            ):
-                if target == r:
-                    net_m3s += arriving_m3s(flow_m3s, (above,), t, reservoir.travel_hours)
-        on_its_way_hm3 = sum(case.state.transit_hm3[r][t : t + 1])
-        step_hm3 = HM3_PER_M3S_HOUR * forecast.step_hours
-        return m.volume_hm3[r, t] == before_hm3 + on_its_way_hm3 + step_hm3 * net_m3s
+        sent_before_window_hm3 = sum(case.state.transit_hm3[r][t : t + 1])
+        net_m3s = _net_inflow_m3s(m, case, r, t)
+        return m.volume_hm3[r, t] == before_hm3 + sent_before_window_hm3 + step_hm3 * net_m3s
+
+
+def _net_inflow_m3s(m: Model, case: Case, r: int, t: int) -> Model:
+    system, forecast = case.system, case.forecast
+
+    def arriving_m3s(flow_m3s: Model, index: tuple[int, ...], travel_hours: float) -> Model:
+        """What left in earlier steps, weighted by how much of each, once delayed, overlaps step t."""
+        delay = travel_hours / forecast.step_hours
+        departures = sorted({t - math.floor(delay), t - math.ceil(delay)})
+        return sum((1 - abs(k + delay - t)) * flow_m3s[*index, k] for k in departures if k >= 0)
+
+    net_m3s = float(forecast.inflow_m3s[t, r] - forecast.outflow_m3s[t, r] - forecast.evaporation_m3s[t, r])
+    net_m3s -= m.spill_m3s[r, t] + m.release_m3s[r, t]
+    for s, group in enumerate(system.unit_groups):
+        if group.upper == r:
+            net_m3s += m.flow_m3s[PUMP, s, t] - m.flow_m3s[GEN, s, t]
+        if group.lower == r:
+            net_m3s -= m.flow_m3s[PUMP, s, t]
+        if group.discharge_to == r:
+            net_m3s += arriving_m3s(m.flow_m3s, (GEN, s), group.travel_hours)
+    for above, reservoir in enumerate(system.reservoirs):
+        if reservoir.spill_to == r:
+            net_m3s += arriving_m3s(m.spill_m3s, (above,), reservoir.travel_hours)
+        if reservoir.release_to == r:
+            net_m3s += arriving_m3s(m.release_m3s, (above,), reservoir.travel_hours)
+    return net_m3s
 
 
 def terminal_volume(m: Model, case: Case) -> None:
-    """(11), against the volume before the first step or, as printed, after it."""
+    """A storage closes with at least its opening volume: (11). As printed, that is the one after step 1."""
     if case.terminal is not None:
         return
 
     @m.Constraint(case.system.storages)
     def eq11(m: Model, r: int) -> Model:
         is_repaid = case.options.first_step == "repaid"
-        return m.volume_hm3[r, m.T.last()] >= (case.state.volume_hm3[r] if is_repaid else m.volume_hm3[r, 0])
+        opening_hm3 = case.state.volume_hm3[r] if is_repaid else m.volume_hm3[r, 0]
+        return m.volume_hm3[r, m.T.last()] >= opening_hm3
 
 
 def volume_difference(m: Model, case: Case, s: int, t: int) -> Model:

@@ -15,7 +15,7 @@ from simulator.hydro.state import State
 from simulator.hydro.system import System
 from simulator.planning.terminal import Terminal
 from simulator.scenario.conditions import Conditions
-from simulator.validation.reference import additions, linearisation, nonlinear, operation
+from simulator.validation.reference import commitment, linearisation, nonlinear, operation, water_rules
 from simulator.validation.reference.case import GEN, MODES, PUMP, Case, Model, Options
 
 OPERATION = (
@@ -25,14 +25,14 @@ OPERATION = (
     operation.exclusivity,
     operation.water_balance,
     operation.terminal_volume,
-    additions.outages,
-    additions.unit_order,
-    additions.overflow,
-    additions.required_flows,
-    additions.commitment,
-    additions.late_starts,
-    additions.changeover,
-    additions.terminal_rule,
+    commitment.outages,
+    commitment.unit_order,
+    water_rules.overflow,
+    water_rules.required_flows,
+    commitment.starts_and_stops,
+    commitment.late_starts,
+    commitment.changeover,
+    water_rules.terminal_rule,
 )
 CURVES = {
     "free_weights": (linearisation.head_levels, linearisation.all_breakpoints),
@@ -102,7 +102,8 @@ def solve_reference(
     for add in (*OPERATION, *CURVES[case.options.curves]):
         add(model, case)
     built = time.perf_counter()
-    results = SolverFactory("scip_direct" if case.options.curves == "nonlinear" else "highs").solve(
+    solver = SolverFactory("scip_direct" if case.options.curves == "nonlinear" else "highs")
+    results = solver.solve(
         model,
         rel_gap=gap,
         time_limit=time_limit_seconds,

@@ -30,8 +30,7 @@ def to_text(data: bytes, encoding: str | None = None, names: Sequence[str] = ())
 
     Raises UnicodeError if the bytes do not fit the encoding that is given, or that they are marked with.
     """
-    marked = (name for mark, name in _MARKS if data.startswith(mark))
-    encoding = next(marked, encoding or _unmarked_utf16(data))
+    encoding = _marked_encoding(data) or encoding or _unmarked_utf16(data)
     try:
         text = data.decode(encoding or "utf-8")
         text.encode()  # Some codecs let half a surrogate pair through.
@@ -63,7 +62,12 @@ def decode(
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), notes
 
 
+def _marked_encoding(data: bytes) -> str | None:
+    return next((name for mark, name in _MARKS if data.startswith(mark)), None)
+
+
 def _unmarked_utf16(data: bytes) -> str | None:
+    """In UTF-16 every other byte of an ASCII text is zero."""
     head = data[:2000]
     if head.count(0) <= len(head) / 4:
         return None
@@ -89,18 +93,26 @@ def _code_page(data: bytes, names: Sequence[str]) -> str:
         text = plain(_legacy_text(sample, code_page))
         return all(name in text for name in wanted)
 
-    declared = _DECLARED.match(data)
-    usual = _usable([declared[1].decode()] if declared else []) or [_WESTERN]
-    is_other_script = not declared and _OTHER_SCRIPT.search(sample)
-    if holds_names(usual[0]) and (wanted or not is_other_script):
-        return usual[0]
+    declaration = _DECLARED.match(data)
+    declared = _usable([declaration[1].decode()]) if declaration else []
+    default = declared[0] if declared else _WESTERN
+    is_other_script = not declaration and _OTHER_SCRIPT.search(sample)
+    if holds_names(default) and (wanted or not is_other_script):
+        return default
+
+    detected = _detected_code_pages(sample)
+    for code_page in detected:
+        if holds_names(code_page):
+            return code_page
+    return detected[0] if is_other_script and detected else default
+
+
+def _detected_code_pages(sample: bytes) -> list[str]:
+    """The likeliest first."""
     import chardet
 
-    detected = _usable(
-        [guess["encoding"] or "" for guess in chardet.detect_all(sample, ignore_threshold=True)]
-    )
-    fallback = detected if is_other_script else usual
-    return next(filter(holds_names, detected), [*fallback, _WESTERN][0])
+    guesses = chardet.detect_all(sample, ignore_threshold=True)
+    return _usable([guess["encoding"] or "" for guess in guesses])
 
 
 def _is_utf8(line: bytes) -> bool:

@@ -129,6 +129,7 @@ def _zip(label: str, data: bytes, options: FileOptions, unpacked: _Unpacked, dep
             names = chosen_sheets(label, sorted(names), options.sheet)
             options = options.model_copy(update={"sheet": None})
         members = [(f"{label} [{name}]", archive.read(name)) for name in names]
-    return [
-        cells for name, member in members for cells in _unpack(name, member, options, unpacked, depth + 1)
-    ]
+    sheets: list[Cells] = []
+    for member_label, member in members:
+        sheets += _unpack(member_label, member, options, unpacked, depth + 1)
+    return sheets

@@ -43,8 +43,9 @@ def _texts(column: pd.Series) -> pa.Array:
     texts = pa.array(wall.round("s").to_numpy("datetime64[s]"), from_pandas=True).cast(TEXT)
     if stamps.tz is None:
         return texts
-    codes, offsets = pd.factorize((wall - stamps.tz_convert(None)).fillna(pd.Timedelta(0)).total_seconds())
-    marks = pa.array([_offset_text(int(offset_s)) for offset_s in offsets], TEXT)
+    offsets = (wall - stamps.tz_convert(None)).fillna(pd.Timedelta(0))
+    codes, distinct_s = pd.factorize(offsets.total_seconds())
+    marks = pa.array([_offset_text(int(offset_s)) for offset_s in distinct_s], TEXT)
     return pc.binary_join_element_wise(texts, marks.take(codes), pa.scalar("", TEXT))
 
 
@@ -75,23 +76,28 @@ def netcdf_cells(path: Path, label: str, column: str | None) -> Cells:
         xarray.open_dataset(source, engine="netcdf4", decode_coords="all", decode_timedelta=False) as dataset,
     ):
         names = [str(name) for name, variable in dataset.data_vars.items() if variable.ndim]
-        chosen = [name for name in names if name == column] or [
-            name for name in names if column is None or plain(name) == plain(column)
-        ]
-        if len(chosen) != 1:
-            raise InputError(
-                f"{label}: set column to one of its variables: {listing(names) or 'it has none'}."
-            )
-        variable = dataset[chosen[0]]
+        name = _chosen_variable(label, names, column)
+        variable = dataset[name]
         width = len(variable.coords) + 1
         limits.check_shape(label, variable.size, width, variable.size * width)
         times = [dim for dim in variable.dims if variable[dim].dtype.kind == "M"]
         if len(times) != 1:
-            raise InputError(f'{label}: "{chosen[0]}" needs one time dimension in the standard calendar.')
-        bounds = variable[times[0]].encoding.get("bounds")
+            raise InputError(f'{label}: "{name}" needs one time dimension in the standard calendar.')
+        (time,) = times
+        # Where there are bounds, the time itself may lie anywhere between them.
+        bounds = variable[time].encoding.get("bounds")
         if bounds in dataset.variables:
-            starts, ends = dataset[bounds].transpose(times[0], ...).to_numpy().T
-            variable = variable.assign_coords({times[0]: starts, "interval end": (times[0], ends)})
+            starts, ends = dataset[bounds].transpose(time, ...).to_numpy().T
+            variable = variable.assign_coords({time: starts, "interval end": (time, ends)})
         unit = variable.attrs.get("units")
-        frame = variable.to_dataframe(f"{chosen[0]} [{unit}]" if unit else chosen[0]).reset_index()
+        frame = variable.to_dataframe(f"{name} [{unit}]" if unit else name).reset_index()
     return frame_cells(label, frame, timezone="UTC")
+
+
+def _chosen_variable(label: str, names: list[str], column: str | None) -> str:
+    if column is not None and column in names:
+        return column
+    candidates = [name for name in names if column is None or plain(name) == plain(column)]
+    if len(candidates) != 1:
+        raise InputError(f"{label}: set column to one of its variables: {listing(names) or 'it has none'}.")
+    return candidates[0]

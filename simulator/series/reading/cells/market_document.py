@@ -46,9 +46,8 @@ def market_cells(label: str, root: Element) -> Cells:
         for period in series.iterfind("Period"):
             periods.append(_period(label, period, labels, rows))
             rows += len(periods[-1].edges) - 1
-    value_names = list(
-        dict.fromkeys(name for each in periods for point in each.points.values() for name in point)
-    )
+    points = [point for period in periods for point in period.points.values()]
+    value_names = list(dict.fromkeys(name for point in points for name in point))
     label_names = list(dict.fromkeys(name for period in periods for name in period.labels))
     names = ["start", "end", *value_names, *label_names]
     limits.check_shape(label, rows, len(names), rows * len(names))
@@ -82,33 +81,37 @@ def _period(label: str, period: Element, labels: dict[str, str], rows_before: in
 
 
 def _edges(label: str, start: str, end: str, resolution: str, rows_before: int) -> list[str]:
-    first, last = (
-        pd.to_datetime(text[:40], utc=True, format="ISO8601", errors="coerce") for text in (start, end)
-    )
-    step = _RESOLUTION.fullmatch(resolution)
     problem = InputError(
         f'{label}: the period from "{start[:40]}" to "{end[:40]}" is not a whole number of steps of '
         f'"{resolution[:20]}". Download the file again.'
     )
+    first, last = _instant(start), _instant(end)
+    step = _RESOLUTION.fullmatch(resolution)
+    # A time that could not be read is NaT, which is neither before nor after another.
     if step is None or not first < last or first.year < limits.FIRST_YEAR or last.year > limits.LAST_YEAR:
         raise problem
     count = int(step["count"] or step["minutes"] or step["hours"])
     if count == 0:
         raise problem
+
     if step["span"]:
         local_first, local_last = _on_local_clock(first, last)
         frequency = pd.DateOffset(**{_SPANS[step["span"]]: count})
         edges = pd.date_range(local_first, local_last, freq=frequency)
     else:
         length = pd.Timedelta(minutes=count if step["minutes"] else 60 * count)
-        limits.check_shape(
-            label, rows_before + int((last.timestamp() - first.timestamp()) // length.total_seconds()), 0, 0
-        )
+        rows = int((last.timestamp() - first.timestamp()) // length.total_seconds())
+        limits.check_rows(label, rows_before + rows)
         edges = pd.date_range(first, last, freq=length)
-    limits.check_shape(label, rows_before + len(edges), 0, 0)
+    limits.check_rows(label, rows_before + len(edges))
     if edges[-1] != last:
         raise problem
-    return [f"{text}Z" for text in np.datetime_as_string(edges.tz_convert(None).to_numpy(), unit="m")]
+    in_utc = edges.tz_convert(None).to_numpy()
+    return [f"{text}Z" for text in np.datetime_as_string(in_utc, unit="m")]
+
+
+def _instant(text: str) -> pd.Timestamp:
+    return pd.to_datetime(text[:40], utc=True, format="ISO8601", errors="coerce")
 
 
 def _on_local_clock(first: pd.Timestamp, last: pd.Timestamp) -> tuple[pd.Timestamp, pd.Timestamp]:

@@ -40,7 +40,8 @@ class Cells:
 
 def headed_cells(label: str, names: Sequence[str], body: Iterable[Sequence[str]]) -> Cells:
     """The cells of a format that has no lines, so that its records are numbered from 1."""
-    return Cells(label, *pack_rows(label, enumerate(chain([names], body))), headed=True)
+    rows, lines = pack_rows(label, enumerate(chain([names], body)))
+    return Cells(label, rows, lines, headed=True)
 
 
 def pack_rows(label: str, numbered_rows: Iterable[tuple[int, Sequence[str]]]) -> tuple[pa.Array, np.ndarray]:

@@ -3,9 +3,9 @@
 import csv
 import io
 import re
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import takewhile
+from statistics import mode
 
 from simulator.errors import InputError
 from simulator.series.reading import limits
@@ -25,19 +25,17 @@ _HEAD_CHARACTERS = 1_000_000
 
 def split_text(label: str, text: str) -> Cells:
     """Cut text into rows of cells, at whichever separator uncovers rows of data."""
-    limits.check_shape(label, text.count("\n"), 0, max(map(text.count, _DELIMITERS)))
+    limits.check_shape(label, text.count("\n"), columns=0, cells=max(map(text.count, _DELIMITERS)))
     head = _head(text)
     if any(map(_is_wrapped, head)):
         text = _ONE_QUOTED_FIELD.sub(_unwrapped, text)
         head = _head(text)
     separator = _separator(head)
     if isinstance(separator, str):
-        return Cells(
-            label, *pack_rows(label, _delimited(label, _lines(text), separator)), separator=separator
-        )
-    filled = ((number, line.strip()) for number, line in enumerate(_lines(text), 1) if line.strip())
-    aligned = ((number, separator.split(line, limits.MAX_COLUMNS)) for number, line in filled)
-    return Cells(label, *pack_rows(label, aligned), separator=" ")
+        rows, lines = pack_rows(label, _delimited(label, _lines(text), separator))
+        return Cells(label, rows, lines, separator=separator)
+    rows, lines = pack_rows(label, _aligned(_lines(text), separator))
+    return Cells(label, rows, lines, separator=" ")
 
 
 def _separator(head: list[str]) -> str | re.Pattern[str]:
@@ -46,14 +44,17 @@ def _separator(head: list[str]) -> str | re.Pattern[str]:
     for mark in _DELIMITERS:
         if any(map(day_columns, rows[mark][:WIDE_HEADER_ROWS])):
             return mark
+
+    # Each candidate scores the rows of data that it uncovers.
     scores = {mark: len(data_rows(rows[mark])) for mark in _DELIMITERS}
-    best = max(scores.values())
-    if best * 2 < len(head):
-        gap, score = _best_gap(head)
-        if score > 2 * best:
+    best_score = max(scores.values())
+    if 2 * best_score < len(head):
+        gap, gap_score = _best_gap(head)
+        if gap_score > 2 * best_score:
             return gap
-    if best:
-        return next(mark for mark in _DELIMITERS if scores[mark] * 2 > best)
+    if best_score:
+        return next(mark for mark in _DELIMITERS if 2 * scores[mark] > best_score)
+    # No row looks like data, so take the commonest.
     return max(_DELIMITERS, key="".join(head).count)
 
 
@@ -69,7 +70,8 @@ def _lines(text: str) -> Iterator[str]:
 def _head(text: str) -> list[str]:
     """The first filled lines, from the last of the opening comments, which may be the header."""
     lines = [line for line in text[:_HEAD_CHARACTERS].split("\n") if line.strip()]
-    first = max(sum(1 for _ in takewhile(is_comment, lines)) - 1, 0)
+    opening_comments = list(takewhile(is_comment, lines))
+    first = max(len(opening_comments) - 1, 0)
     return lines[first : first + HEAD_ROWS]
 
 
@@ -88,18 +90,30 @@ def _split_line(line: str, separator: str) -> list[str]:
 
 def _best_gap(head: list[str]) -> tuple[re.Pattern[str], int]:
     """The kind of gap that cuts the header and the data into equally many cells, and its rows of data."""
-    choices = []
+    best_gap, best_rank = _GAPS[-1], (False, 0)
     for gap in _GAPS:
         rows = [gap.split(line.strip(), limits.MAX_COLUMNS) for line in head]
         data = data_rows(rows)
-        if data:
-            width = Counter(len(rows[row]) for row in data).most_common(1)[0][0]
-            fits = any(len(row) - (row[0] == "#") == width for row in rows[: data[0]][-3:])
-            # A header with a delimiter in it shows that the spaces are inside the cells.
-            if fits or not data[0] or not set(head[data[0] - 1]) & set(_DELIMITERS):
-                choices.append((fits, len(data), gap))
-    _, score, gap = max(choices, key=lambda choice: choice[:2], default=(False, 0, _GAPS[-1]))
-    return gap, score
+        if not data:
+            continue
+        first = data[0]
+        width = mode(len(rows[index]) for index in data)
+        # The # before a commented header is no name.
+        header_widths = [len(row) - 1 if row[0] == "#" else len(row) for row in rows[:first][-3:]]
+        has_header = width in header_widths
+        # A header with a delimiter in it shows that the spaces are inside the cells.
+        is_delimited = first > 0 and any(mark in head[first - 1] for mark in _DELIMITERS)
+        rank = (has_header, len(data))
+        if (has_header or not is_delimited) and rank > best_rank:
+            best_gap, best_rank = gap, rank
+    _, data_count = best_rank
+    return best_gap, data_count
+
+
+def _aligned(lines: Iterable[str], gap: re.Pattern[str]) -> Iterator[tuple[int, list[str]]]:
+    for number, line in enumerate(lines, 1):
+        if line.strip():
+            yield number, gap.split(line.strip(), limits.MAX_COLUMNS)
 
 
 def _delimited(label: str, lines: Iterable[str], separator: str) -> Iterator[tuple[int, list[str]]]:
@@ -109,9 +123,9 @@ def _delimited(label: str, lines: Iterable[str], separator: str) -> Iterator[tup
     line = 1
     try:
         for row in reader:
-            if reader.line_num > line and (
-                reader.line_num - line >= _MAX_LINES_IN_ROW or _swallows_data(row, separator)
-            ):
+            # A quoted cell may hold a line break, but one that goes on and on has lost its closing quote.
+            breaks = reader.line_num - line
+            if breaks >= _MAX_LINES_IN_ROW or (breaks > 0 and _swallows_data(row, separator)):
                 raise csv.Error
             yield line, row
             line = reader.line_num + 1

@@ -61,7 +61,10 @@ def _as_nested(element: Element) -> dict[str, Any]:
     if text := (element.text or "").strip():
         fields[element.tag] = text
     for tag, group in children.items():
-        only = group[0]
-        is_field = len(group) == 1 and not len(only) and (only.text or not only.attrib)
-        fields[tag] = (only.text or "").strip() if is_field else [_as_nested(child) for child in group]
+        first = group[0]
+        holds_only_text = len(first) == 0 and (first.text or not first.attrib)
+        if len(group) == 1 and holds_only_text:
+            fields[tag] = (first.text or "").strip()
+        else:
+            fields[tag] = [_as_nested(child) for child in group]
     return fields

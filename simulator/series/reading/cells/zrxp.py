@@ -30,7 +30,7 @@ def looks_like_zrxp(text: str) -> bool:
 
 def zrxp_cells(label: str, text: str) -> list[Cells]:
     """One set of cells for each series."""
-    limits.check_shape(label, text.count("\n"), 0, 0)
+    limits.check_rows(label, text.count("\n"))
     stripped = ((number, line.strip()) for number, line in enumerate(text.split("\n"), 1))
     filled = ((number, line) for number, line in stripped if line and not line.startswith("##"))
     series: list[Cells] = []
@@ -56,7 +56,8 @@ def _rows(label: str, keys: dict[str, str], lines: Lines) -> Iterator[tuple[int,
     labels = [keys.get(key, "") for key in _LABELS]
     yield 0, ["timestamp", "value", *_LABELS.values()]
     for number, line in lines:
-        cells = [*line.split(maxsplit=len(layout)), *[""] * len(layout)]
+        # A row may leave out its last cells.
+        cells = line.split(maxsplit=len(layout)) + [""] * len(layout)
         value = cells[value_index]
         yield number, [cells[time_index], "" if _as_number(value) == missing else value, *labels]
 
@@ -70,5 +71,7 @@ def _as_number(text: str) -> float | str:
 
 def _zone(name: str) -> StatedZone | None:
     """WISKI's MEZ and MESZ keep their offsets all year."""
+    if not name:
+        return None
     fixed = {"MEZ": "UTC+1", "MESZ": "UTC+2", "UTC0": "UTC"}.get(name, name)
-    return (zone_in_heading(fixed) or StatedZone(mark=name[:40])) if name else None
+    return zone_in_heading(fixed) or StatedZone(mark=name[:40])

@@ -31,7 +31,7 @@ _MONTHS = {
     for number, names in enumerate(_MONTH_NAMES, 1)
     for name in names.split()
     for spelling in (name, name[:3], name[:4])
-    if spelling != "jui"
+    if spelling != "jui"  # It begins both juin and juillet.
 }
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,]*\s+|^(mo|di|mi|do|fr|sa|so)[.,]+\s*")
 _THREE_NUMBERS = re.compile(r"(\d{1,4})([-/.]) ?(\d{1,2})\2 ?(\d{1,4})\.?")
@@ -46,6 +46,7 @@ class WrittenDate(NamedTuple):
     """A date's numbers as written, and the orders in which they could be meant."""
 
     numbers: tuple[int, int, int]
+    #: Empty where the numbers have been put in the order year, month, day already.
     orders: tuple[str, ...]
     month_only: bool = False
     short_year: bool = False
@@ -59,69 +60,91 @@ def written_date(text: str) -> WrittenDate | None:
     if not text.isascii():
         text = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
     text = _WEEKDAY.sub("", text).replace(" de ", " ")
+
     if parts := _THREE_NUMBERS.fullmatch(text):
-        numbers = int(parts[1]), int(parts[3]), int(parts[4])
-        if len(parts[1]) == 4:
-            return WrittenDate(numbers, ("ymd",)) if len(parts[4]) <= 2 else None
-        if len(parts[1]) == 3 or len(parts[4]) not in (2, 4):
-            return None
-        orders = ("dmy",) if parts[2] == "." else ("dmy", "mdy")
-        if len(parts[4]) == 2 and parts[2] == "-":
-            return WrittenDate(numbers, (*orders, "ymd"), short_year=True)
-        return WrittenDate(numbers, orders, short_year=len(parts[4]) == 2)
+        return _numeric_date(*parts.groups())
     if parts := _YEAR_MONTH.fullmatch(text):
-        return WrittenDate((int(parts["y"] or parts["y2"]), int(parts["m"] or parts["m2"]), 1), (), True)
+        year, month = int(parts["y"] or parts["y2"]), int(parts["m"] or parts["m2"])
+        return WrittenDate((year, month, 1), (), month_only=True)
     if (parts := _WORDED.fullmatch(text)) and parts[2] in _MONTHS:
-        written = [number for number in (parts[1], parts[3], parts[4]) if number]
-        if written and len(written[0]) == 4:
-            written.reverse()
-        # "Jan-24" could be a day or a year; neither is a date.
-        if len(written) == 1 and len(written[0]) == 4:
-            return WrittenDate((int(written[0]), _MONTHS[parts[2]], 1), (), True)
-        if len(written) == 2 and len(written[1]) in (2, 4):
-            numbers = int(written[1]), _MONTHS[parts[2]], int(written[0])
-            return WrittenDate(numbers, (), short_year=len(written[1]) == 2)
+        numbers = [number for number in (parts[1], parts[3], parts[4]) if number]
+        return _worded_date(_MONTHS[parts[2]], numbers)
     return None
 
 
-def day_number(spelling: WrittenDate | None, order: str) -> int:
-    """Days since 1970, or NO_DATE. `order` applies only where the spelling leaves the order open."""
-    if spelling is None:
-        return NO_DATE
-    if spelling.orders in ((), ("ymd",)) or (order == "ymd" and spelling.short_year):
-        year, month, day = spelling.numbers
-    elif order == "mdy":
-        month, day, year = spelling.numbers
-    else:
-        day, month, year = spelling.numbers
-    if spelling.short_year:
-        year += 2000 if year < 69 else 1900
-    try:
-        return date(year, month, day).toordinal() - _EPOCH if FIRST_YEAR <= year <= LAST_YEAR else NO_DATE
-    except ValueError:
-        return NO_DATE
+def _numeric_date(first: str, separator: str, middle: str, last: str) -> WrittenDate | None:
+    numbers = int(first), int(middle), int(last)
+    if len(first) == 4:
+        return WrittenDate(numbers, ("ymd",)) if len(last) <= 2 else None
+    if len(first) == 3 or len(last) not in (2, 4):
+        return None
+    short_year = len(last) == 2
+    # Nobody writes the month first with dots, nor a short year first with anything but hyphens.
+    if separator == ".":
+        return WrittenDate(numbers, ("dmy",), short_year=short_year)
+    if separator == "-" and short_year:
+        return WrittenDate(numbers, ("dmy", "mdy", "ymd"), short_year=True)
+    return WrittenDate(numbers, ("dmy", "mdy"), short_year=short_year)
 
 
-def choose_order(spellings: list[WrittenDate | None], usual: str | None, has_clock: bool) -> str | None:
+def _worded_date(month: int, numbers: list[str]) -> WrittenDate | None:
+    """`numbers` are those beside the month's name."""
+    # "Jan-24" could be a day or a year; neither is a date.
+    if len(numbers) == 1 and len(numbers[0]) == 4:
+        return WrittenDate((int(numbers[0]), month, 1), (), month_only=True)
+    if len(numbers) != 2:
+        return None
+    day, year = reversed(numbers) if len(numbers[0]) == 4 else numbers
+    if len(year) not in (2, 4):
+        return None
+    return WrittenDate((int(year), month, int(day)), (), short_year=len(year) == 2)
+
+
+def choose_order(dates: list[WrittenDate | None], usual: str | None, has_clock: bool) -> str | None:
     """The order that the dates, or else their publisher's `usual` one, leave no doubt about."""
-    orders = list(dict.fromkeys(order for each in spellings if each for order in each.orders))
-    if len(orders) < 2 or all(each is None or len(each.orders) < 2 for each in spellings):
+    if not any(each and len(each.orders) > 1 for each in dates):
         return "dmy"
-    readings = {order: np.array([day_number(each, order) for each in spellings]) for order in orders}
-    failures = {order: np.count_nonzero(days == NO_DATE) for order, days in readings.items()}
+    orders = list(dict.fromkeys(order for each in dates if each for order in each.orders))
+    days_by_order = {order: np.array([day_number(each, order) for each in dates]) for order in orders}
+    failures = {order: np.count_nonzero(days == NO_DATE) for order, days in days_by_order.items()}
     best = [order for order in orders if failures[order] == min(failures.values())]
-    if all(np.array_equal(readings[order], readings[best[0]]) for order in best):
+    if all(np.array_equal(days_by_order[order], days_by_order[best[0]]) for order in best):
         return best[0]
+
     # Hourly rows on 01/03, 02/03 and 03/03 run on without a break in one order only.
-    unbroken = [order for order in best if _is_unbroken(readings[order], has_clock)]
-    if len(unbroken) == 1:
-        return unbroken[0] if usual not in best or usual == unbroken[0] else None
-    return usual if usual in best else None
+    unbroken = [order for order in best if _is_unbroken(days_by_order[order], has_clock)]
+    if usual not in best:
+        return unbroken[0] if len(unbroken) == 1 else None
+    is_contradicted = len(unbroken) == 1 and unbroken[0] != usual
+    return None if is_contradicted else usual
 
 
 def _is_unbroken(days: np.ndarray, has_clock: bool) -> bool:
+    """Whether they follow each other day by day or, where rows have no time of day, month by month."""
     days = np.unique(days[days != NO_DATE])
+    if len(days) < 2:
+        return False
     months = days.astype("datetime64[D]").astype("datetime64[M]").astype(np.int64)
-    return len(days) > 1 and bool(
-        (np.diff(days) == 1).all() or (not has_clock and (np.diff(months) == 1).all())
-    )
+    is_daily = (np.diff(days) == 1).all()
+    is_monthly = not has_clock and (np.diff(months) == 1).all()
+    return bool(is_daily or is_monthly)
+
+
+def day_number(written: WrittenDate | None, order: str) -> int:
+    """Days since 1970, or NO_DATE. `order` applies only where the writing leaves the order open."""
+    if written is None:
+        return NO_DATE
+    if written.orders in ((), ("ymd",)) or (order == "ymd" and written.short_year):
+        year, month, day = written.numbers
+    elif order == "mdy":
+        month, day, year = written.numbers
+    else:
+        day, month, year = written.numbers
+    if written.short_year:
+        year += 2000 if year < 69 else 1900
+    if not FIRST_YEAR <= year <= LAST_YEAR:
+        return NO_DATE
+    try:
+        return date(year, month, day).toordinal() - _EPOCH
+    except ValueError:
+        return NO_DATE

@@ -32,14 +32,14 @@ def day_columns(row: list[str]) -> DayColumns | None:
         positions = [position_of(cell.strip()) for cell in row]
         for is_label, run in groupby(range(len(row)), key=lambda index: positions[index] >= 0):
             indices = list(run)
-            if is_label and len(indices) in PERIOD_MINUTES and _is_a_day([positions[i] for i in indices]):
-                return DayColumns(
-                    range(indices[0], indices[-1] + 1), PERIOD_MINUTES[len(indices)], are_clocks
-                )
+            columns = range(indices[0], indices[-1] + 1)
+            if is_label and len(columns) in PERIOD_MINUTES and _is_a_day([positions[i] for i in columns]):
+                return DayColumns(columns, PERIOD_MINUTES[len(columns)], are_clocks)
     return None
 
 
 def _numbered_position(cell: str) -> float:
+    """Where in the day a label stands, or -1 if the cell is no such label. So does the next."""
     label = period_label(cell)
     return -1 if label is None else label.number + max(label.quarter - 1, 0) / 4
 
@@ -52,5 +52,6 @@ def _clock_position(cell: str) -> float:
 def _is_a_day(positions: list[float]) -> bool:
     """They rise evenly from 0 or 1, but for a clock change and a closing midnight."""
     steps = [round(later - earlier, 3) for earlier, later in pairwise(positions)]
-    uneven = [step for step in steps if step != steps[-2]]
-    return positions[0] <= 1 and 0 < steps[-2] <= 1 and len(uneven) <= 2
+    usual_step = steps[-2]  # The last may lead to 00:00.
+    uneven = [step for step in steps if step != usual_step]
+    return positions[0] <= 1 and 0 < usual_step <= 1 and len(uneven) <= 2

@@ -7,6 +7,9 @@ from fnmatch import fnmatchcase
 
 from simulator.errors import InputError
 
+# Between the words of HourEnding, and of DSTFlag.
+_CAMEL_CASE_BREAK = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
+
 
 def plain(text: str) -> str:
     """A name without what people and programs vary freely: case, spacing and Unicode form."""
@@ -20,15 +23,15 @@ def squeezed(text: str) -> str:
 
 def words(name: str) -> list[str]:
     """The words of a header, whether it is written Hour Ending, hour_ending or HourEnding."""
-    return re.findall(
-        r"[^\W_]+", plain(re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", name))
-    )
+    spaced = _CAMEL_CASE_BREAK.sub(" ", name)
+    return re.findall(r"[^\W_]+", plain(spaced))
 
 
 def listing(names: Iterable[str], most: int = 12) -> str:
     """Quoted names for a message."""
     quoted = [f'"{name[:80]}"' for name in names]
-    return ", ".join(quoted[:most]) + (f" and {len(quoted) - most} more" if len(quoted) > most else "")
+    shown = ", ".join(quoted[:most])
+    return f"{shown} and {len(quoted) - most} more" if len(quoted) > most else shown
 
 
 def chosen_sheets(label: str, names: list[str], sheet: str | None) -> list[str]:

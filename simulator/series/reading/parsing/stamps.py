@@ -20,7 +20,8 @@ CLOCK_RANGE = r"^(?P<first>\d{1,2}(?::\d\d)*)[\s\x{a0}]*[-–—][\s\x{a0}]*(?P<
 _COMPACT = r"^((?:1[89]|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)"
 _ISO_HOUR = r"^(\d{4}-\d\d-\d\dT\d\d)(Z|[-+][\d:]+)?$"
 
-_SPLITTERS = [re.compile(pattern) for pattern in (ISO_RANGE, STAMP_RANGE, DATE_AND_CLOCK)]
+_DATE_AND_CLOCK = re.compile(DATE_AND_CLOCK)
+_SPLITTERS = (re.compile(ISO_RANGE), re.compile(STAMP_RANGE), _DATE_AND_CLOCK)
 _COMPACT_WITH_CLOCK = re.compile(_COMPACT + r"[T :]\d\d:?\d\d.*")
 _CLOCK = re.compile(
     r"(?P<h>\d{1,2})(?:[:h.](?P<m>[0-5]\d)(?:[:.](?P<s>[0-5]\d(?:[.,]\d+)?))?)?"
@@ -41,12 +42,16 @@ def is_stamp(cell: str) -> bool:
     cell = _LETTERED_CLOCK.sub(r"\1\2\3", cell)
     if _COMPACT_WITH_CLOCK.fullmatch(cell) or re.match(_ISO_HOUR, cell):
         return "," not in cell
+    # Cut off a range's end and then the time of day, which leaves the first date.
     clock = ""
     for splitter in _SPLITTERS:
         if parts := splitter.match(cell):
-            if "," in parts["second"] and not is_stamp(parts["second"]):
+            cell, cut_off = parts["first"], parts["second"]
+            # A comma there is more likely the delimiter of a line that was split at another mark.
+            if "," in cut_off and not is_stamp(cut_off):
                 return False
-            cell, clock = parts["first"], parts["second"] if splitter is _SPLITTERS[-1] else ""
+            if splitter is _DATE_AND_CLOCK:
+                clock = cut_off
     return written_date(cell) is not None and (not clock or _CLOCK.fullmatch(clock) is not None)
 
 
@@ -62,8 +67,10 @@ def parse_clock(text: str) -> tuple[int, str] | None:
         if hour > 12:
             return None
         hour = hour % 12 + (12 if parts["half"].lower() == "p" else 0)
-    seconds = 3600 * hour + 60 * int(parts["m"] or 0) + round(float((parts["s"] or "0").replace(",", ".")))
-    return (seconds, parts["mark"].upper()) if seconds <= DAY_S else None
+    minute = int(parts["m"] or 0)
+    second = round(float((parts["s"] or "0").replace(",", ".")))
+    clock_s = 3600 * hour + 60 * minute + second
+    return (clock_s, parts["mark"].upper()) if clock_s <= DAY_S else None
 
 
 def split_range(texts: pa.Array) -> tuple[pa.Array, pa.Array]:
@@ -110,6 +117,7 @@ def _from_counts(texts: pa.Array, numeric: np.ndarray, counts_from_1904: bool) -
     digits_only = pc.replace_substring(pc.if_else(numeric, texts, pa.scalar("0", TEXT)), ",", ".")
     numbers = digits_only.cast(pa.float64()).to_numpy()
     least, most = numbers[numeric].min(), numbers[numeric].max()
+    # The three kinds of count lie far apart for any date from the 1970s to the 2110s.
     if most < 80_000:
         days = numbers - _EXCEL_DAYS_TO_1970 + _EXCEL_DAYS_TO_1904 * counts_from_1904
         # Day numbers are often cut to five decimals, which is not quite a second.

@@ -138,6 +138,7 @@ def zone_in_heading(heading: str, is_about_time: bool = True) -> StatedZone | No
             return StatedZone(zone=name, is_certain=True)
     heading = _abbreviated(heading)
     letters = _letters_in(heading, is_about_time)
+    # CET/CEST or EST/EDT name a clock that changes.
     for zone, (winter, summer, _) in _REGIONS.items():
         if summer in letters and (winter in letters or summer in _PREVAILING):
             return StatedZone(zone=_PREVAILING.get(summer, zone), is_certain=True)
@@ -167,11 +168,13 @@ def _letters_in(heading: str, is_about_time: bool) -> list[str]:
     in_any_case = [word.upper() for word in words(heading) if word.upper() in known]
     # HE_PT or OPR_MT are more likely codes than zones.
     bracketed = re.findall(r"[(\[](\w\w)[)\]]", heading)
-    return [
-        word
-        for word in in_any_case
-        if word not in _ALSO_WORDS or word in (bracketed if len(word) == 2 else capitals)
-    ]
+
+    def is_zone(word: str) -> bool:
+        if word not in _ALSO_WORDS:
+            return True
+        return word in bracketed if len(word) == 2 else word in capitals
+
+    return [word for word in in_any_case if is_zone(word)]
 
 
 def named_zone(cell: str) -> str | None:

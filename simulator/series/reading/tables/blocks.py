@@ -45,7 +45,10 @@ def _has_record_types(firsts: pa.Array) -> bool:
 
 
 def typed_blocks(cells: Cells, firsts: pa.Array) -> list[Block]:
-    """Each header row with the data rows under it. A second header row gives units."""
+    """Each header row with the data rows under it. A second header row gives units.
+
+    `firsts` is the first cell of each row.
+    """
     if not _has_record_types(firsts):
         return []
     is_header = matches(firsts, "[IH]")
@@ -61,7 +64,8 @@ def typed_blocks(cells: Cells, firsts: pa.Array) -> list[Block]:
             return []
         is_aemo = names[0] == "I" and len(names) > 3 and names[3].isdigit()
         leading = _AEMO_LEADING_NAMES if is_aemo else ["record"]
-        units = below[0] if below and names[0] == below[0][0] == "H" else []
+        has_unit_row = below and names[0] == below[0][0] == "H"
+        units = below[0] if has_unit_row else []
         rows = header + np.flatnonzero(is_data[header:stop])
         blocks.append(Block([*leading, *names[len(leading) :]], units, rows))
     return blocks
@@ -71,19 +75,32 @@ def repeated_blocks(cells: Cells, firsts: pa.Array, first: Block) -> list[Block]
     """`first`, cut where its header comes again with other names, as in a download of several gauges."""
     if not first.names[0] or cells.headed:
         return [first]
-    is_header = pc.equal(firsts, first.names[0]).to_numpy(zero_copy_only=False)
-    data = first.rows[~is_header[first.rows]]
-    headers = [(0, first.names)]
-    for row in first.rows[is_header[first.rows]]:
-        names = trimmed_rows(cells.rows[row : row + 1])[0]
-        if any(names[1:]) and list(filter(None, names)) != list(filter(None, headers[-1][1])):
-            headers.append((row, names))
-    cuts = np.searchsorted(data, [row for row, _ in headers[1:]])
-    blocks = [
+    is_header = pc.equal(firsts, first.names[0]).to_numpy(zero_copy_only=False)[first.rows]
+    headers = [first.names]
+    header_rows = []
+    for row in first.rows[is_header]:
+        names = _row(cells, row)
+        # The same header again, as at the top of each page, opens no new table.
+        if any(names[1:]) and _filled(names) != _filled(headers[-1]):
+            headers.append(names)
+            header_rows.append(row)
+
+    data = first.rows[~is_header]
+    rows_by_block = np.split(data, np.searchsorted(data, header_rows))
+    opening, *later = (
         Block(names, first.units if names == first.names else [], rows)
-        for (_, names), rows in zip(headers, np.split(data, cuts), strict=True)
-    ]
-    return [blocks[0], *(block for block in blocks[1:] if not _is_summary(cells, block))]
+        for names, rows in zip(headers, rows_by_block, strict=True)
+    )
+    return [opening, *(block for block in later if not _is_summary(cells, block))]
+
+
+def _row(cells: Cells, index: int) -> list[str]:
+    (row,) = trimmed_rows(cells.rows[index : index + 1])
+    return row
+
+
+def _filled(row: list[str]) -> list[str]:
+    return [cell for cell in row if cell]
 
 
 def _is_summary(cells: Cells, block: Block) -> bool:
@@ -98,12 +115,14 @@ def appendix_start(cells: Cells, body: int) -> int:
     count = len(cells.rows)
     if not all(map(_is_dated, trimmed_rows(cells.rows[body : body + 1]))):
         return count
-    opening: list[str] = []
-    for index in range(count - 1, max(count - _LONGEST_APPENDIX_ROWS, body) - 1, -1):
-        row = trimmed_rows(cells.rows[index : index + 1])[0]
+    # Go up from the end to the last dated row, and judge the first filled row below it.
+    row_below: list[str] = []
+    for index in reversed(range(max(count - _LONGEST_APPENDIX_ROWS, body), count)):
+        row = _row(cells, index)
         if _is_dated(row):
-            return index + 1 if opening and _is_title(opening) else count
-        opening = row if any(row) else opening
+            return index + 1 if row_below and _is_title(row_below) else count
+        if any(row):
+            row_below = row
     return count
 
 

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
+from statistics import mode
 
 from simulator.series.reading.cells.data_rows import data_rows, is_comment
 from simulator.series.reading.parsing.names import plain
@@ -42,38 +43,73 @@ def find_heading(rows: Rows, column: str | None) -> Heading | None:
         return None
     opening = _end_of_keys(rows, data)
     data = [index for index in data if index >= opening]
-    width = Counter(_filled_width(rows[index]) for index in reversed(data)).most_common(1)[0][0]
-    # A title may hold a date too, but the header still follows it.
-    valued = [index for index in data if any(map(is_number, rows[index]))] or data
-    first = next((index for index in valued[:3] if not _header_follows(rows, index, data)), valued[0])
+    width = mode(_filled_width(rows[index]) for index in reversed(data))
+    first = _first_data_row(rows, data)
+
     above = [index for index in range(opening, first) if index not in data and any(rows[index][1:])]
-    candidates = _without_keys(rows, [index for index in above if not is_comment(rows[index][0])])
+    uncommented = [index for index in above if not is_comment(rows[index][0])]
+    candidates = _without_keys(rows, uncommented)
     if not candidates:
         return _commented_heading(rows, above, first, data[0], width)
 
-    header = max(candidates, key=lambda index: (*_likeness(rows[index], column, width), index))
-    body = next(row for row in range(header + 1, first + 1) if row in data or any(map(is_number, rows[row])))
+    # Of rows that look equally like the header, the lowest is.
+    header = max(reversed(candidates), key=lambda index: _likeness(rows[index], column, width))
     names = rows[header][: _filled_width(rows[header])]
     if header - 1 in candidates and not names[0]:
-        names = [name or upper for name, upper in zip(names, rows[header - 1] + names, strict=False)]
-    unit_rows = [row for row in rows[header + 1 : body] if not is_comment(row[0])]
-    units = [" ".join(row[i] for row in unit_rows if i < len(row)).strip() for i in range(len(names))]
+        names = _completed_from(rows[header - 1], names)
+    below = range(header + 1, first + 1)
+    body = next(index for index in below if index in data or _has_number(rows[index]))
+    units = _unit_texts(rows[header + 1 : body], len(names))
     return Heading(names, units, header, body, width)
+
+
+def _first_data_row(rows: Rows, data: list[int]) -> int:
+    """A title may hold a date too, but the header still follows it."""
+    with_values = [index for index in data if _has_number(rows[index])] or data
+    for index in with_values[:3]:
+        if not _header_follows(rows, index, data):
+            return index
+    return with_values[0]
+
+
+def _completed_from(upper_row: list[str], names: list[str]) -> list[str]:
+    """In a header of two rows, a column may have its name in the upper one alone."""
+    padded = upper_row + [""] * len(names)
+    return [name or upper for name, upper in zip(names, padded, strict=False)]
+
+
+def _unit_texts(rows: Rows, width: int) -> list[str]:
+    """By column, the text of the rows between the header and the data."""
+    unit_rows = [row for row in rows if not is_comment(row[0])]
+    return [" ".join(row[index] for row in unit_rows if index < len(row)).strip() for index in range(width)]
+
+
+def _has_number(row: list[str]) -> bool:
+    return any(map(is_number, row))
+
+
+def _filled_count(row: list[str]) -> int:
+    return sum(map(bool, row))
 
 
 def _likeness(row: list[str], column: str | None, width: int) -> tuple[int, ...]:
     """How much a row looks like the header, the strongest sign first."""
     cells = [plain(cell) for cell in row]
     # The index column that pandas writes has no name.
-    named = min(width, 1 + sum(map(bool, cells[1:])))
+    named = min(width, 1 + _filled_count(cells[1:]))
     names_time = any(_TIME_NAME.match(cell[:100]) for cell in cells)
     is_units = all(_UNIT.fullmatch(cell[:100]) for cell in cells)
+    holds_users_column = column is not None and plain(column) in cells
+    is_wider_than_a_title = named == width or named > 2
+    is_no_unit_row = names_time or not is_units
+    is_all_text = not _has_number(cells)
+    is_complete_with_time = named >= width - 1 and names_time
     return (
-        column is not None and plain(column) in cells,
-        named == width or named > 2,
-        names_time or not is_units,
-        not any(map(is_number, cells)),
-        named >= width - 1 and names_time,
+        holds_users_column,
+        is_wider_than_a_title,
+        is_no_unit_row,
+        is_all_text,
+        is_complete_with_time,
         named,
     )
 
@@ -84,16 +120,18 @@ def _filled_width(row: list[str]) -> int:
 
 def _end_of_keys(rows: Rows, data: list[int]) -> int:
     """The row after a lone key such as "Werte:" that closes a preamble, in which dated rows may stand."""
-    keys = [
-        index for index, row in enumerate(rows[: data[-1]]) if any(cell.endswith(":") for cell in row[:2])
-    ]
-    opens_with_keys = sum(index < data[0] for index in keys) >= _LEAST_KEYS
+    key_rows = [index for index in range(data[-1]) if any(cell.endswith(":") for cell in rows[index][:2])]
+    opens_with_keys = sum(index < data[0] for index in key_rows) >= _LEAST_KEYS
     has_header = any(_names_time_first(row) and not row[0].endswith(":") for row in rows[: data[0]])
-    if not opens_with_keys or has_header or sum(map(bool, rows[keys[-1]][:2])) > 1:
+    if not opens_with_keys or has_header:
         return 0
-    before, after = (sum((index > keys[-1]) == is_after for index in data) for is_after in (False, True))
+    last_key = key_rows[-1]
+    if _filled_count(rows[last_key][:2]) > 1:
+        return 0
     # A remark under the data may look the same, but follows a longer run of rows.
-    return keys[-1] + 1 if before < max(after, len(keys)) else 0
+    data_after = sum(index > last_key for index in data)
+    data_before = len(data) - data_after
+    return last_key + 1 if data_before < max(data_after, len(key_rows)) else 0
 
 
 def _without_keys(rows: Rows, candidates: list[int]) -> list[int]:
@@ -119,20 +157,25 @@ def _names_time_first(row: list[str]) -> bool:
 
 
 def _header_follows(rows: Rows, index: int, data: list[int]) -> bool:
+    """Whether a row of names stands between this dated row and the next, and none above it."""
     following = next((later for later in data if later > index), index)
     has_names_below = any(
-        sum(map(bool, row)) > 1 and not is_comment(row[0]) and not any(map(is_number, row))
+        _filled_count(row) > 1 and not is_comment(row[0]) and not _has_number(row)
         for row in rows[index + 1 : following]
     )
-    has_names_above = any(sum(map(bool, row)) >= sum(map(bool, rows[index])) for row in rows[:index])
+    has_names_above = any(_filled_count(row) >= _filled_count(rows[index]) for row in rows[:index])
     return has_names_below and not has_names_above
 
 
 def _commented_heading(rows: Rows, above: list[int], first: int, body: int, width: int) -> Heading:
-    """NumPy and many loggers put the header in the last comment."""
-    if above and above[-1] == first - 1 and is_comment(rows[first - 1][0]):
-        names = [rows[first - 1][0].lstrip("#/ "), *rows[first - 1][1:]]
-        names = names[1:] if len(names) == width + 1 and not names[0] else names
+    """NumPy and many loggers put the header in the last comment. Without that, the file has no header."""
+    header = first - 1
+    if header in above and is_comment(rows[header][0]):
+        first_name, *other_names = rows[header]
+        names = [first_name.lstrip("#/ "), *other_names]
+        # The comment mark may have been a cell of its own.
+        if len(names) == width + 1 and not names[0]:
+            names = other_names
         if _filled_width(names) == width:
-            return Heading(names[:width], [], first - 1, first, width)
-    return Heading([], [], body, body, width)
+            return Heading(names[:width], [], titles=header, body=first, width=width)
+    return Heading([], [], titles=body, body=body, width=width)

@@ -24,19 +24,21 @@ _MAX_COMMENT_ROWS = 10_000
 def tables_in(cells: Cells, options: FileOptions) -> list[TextTable]:
     """The tables in one file or sheet, each with one row for each time."""
     firsts = column_of(cells.rows, 0)
-    is_data = ~pc.match_substring_regex(firsts, COMMENT).to_numpy(zero_copy_only=False) | cells.headed
+    is_comment = pc.match_substring_regex(firsts, COMMENT).to_numpy(zero_copy_only=False)
+    is_data = ~is_comment | cells.headed
     if not is_data.any():
         return []
     if cells.headed:
-        return _typed_table(cells, options)
-    top = trimmed_rows(cells.rows[: min(int(np.argmax(is_data)), _MAX_COMMENT_ROWS) + HEAD_ROWS])
+        return _headed_table(cells, options)
+    opening_comments = min(int(np.argmax(is_data)), _MAX_COMMENT_ROWS)
+    top = trimmed_rows(cells.rows[: opening_comments + HEAD_ROWS])
     if typed := blocks.typed_blocks(cells, firsts):
         titles = [row[1:] for row in top if row[0] == "C"]
         return [_table(cells, block, titles) for block in typed]
     return _wide_table(cells, top, is_data, options) or _long_tables(cells, firsts, top, is_data, options)
 
 
-def _typed_table(cells: Cells, options: FileOptions) -> list[TextTable]:
+def _headed_table(cells: Cells, options: FileOptions) -> list[TextTable]:
     """The one table of a format whose first row is known to be the header."""
     top = trimmed_rows(cells.rows[:1])
     is_data = np.ones(len(cells.rows), dtype=bool)
@@ -53,14 +55,19 @@ def _wide_table(
         # Values that happen to count up are no header if their row has a date.
         if day is None or data_rows([[*names[: day.columns.start], "", ""]]):
             continue
-        is_header = pc.equal(column_of(cells.rows, 0), names[0]).to_numpy(zero_copy_only=False)
-        is_header &= pc.equal(column_of(cells.rows, day.columns[-1]), names[day.columns[-1]]).to_numpy(False)
-        rows = header + 1 + np.flatnonzero((is_data & ~is_header)[header + 1 :])
+        last = day.columns[-1]
+        repeats_header = _holds(cells, 0, names[0]) & _holds(cells, last, names[last])
+        body = header + 1
+        rows = body + np.flatnonzero((is_data & ~repeats_header)[body:])
         table = _table(cells, Block(names, [], rows), top[:header])
         if len(rows) and wide.is_wide(table, day, options.column):
             return [wide.to_long(table, day, dates_in_titles(top[:header]), options)]
         break
     return []
+
+
+def _holds(cells: Cells, column: int, text: str) -> np.ndarray:
+    return pc.equal(column_of(cells.rows, column), text).to_numpy(zero_copy_only=False)
 
 
 def _long_tables(
@@ -90,15 +97,18 @@ def _names_without_header(
 
 def _table(cells: Cells, block: Block, titles: list[list[str]]) -> TextTable:
     preamble = read_preamble(titles)
-    form = TableFormat(
+    width = len(block.names)
+    padded_units = block.units + [""] * width
+    table_format = TableFormat(
         names=unique_names(block.names),
-        units=tuple([*block.units, *[""] * len(block.names)][: len(block.names)]),
+        units=tuple(padded_units[:width]),
         layout=recognise([*titles, block.names, block.units]),
         separator=cells.separator,
         preamble=replace(preamble, zone=cells.zone or preamble.zone),
         counts_from_1904=cells.counts_from_1904,
     )
+    # A slice shares the memory of a large file, where `take` would copy it.
     is_one_run = len(block.rows) and block.rows[-1] - block.rows[0] == len(block.rows) - 1
     rows = cells.rows[block.rows[0] : block.rows[-1] + 1] if is_one_run else cells.rows.take(block.rows)
     lines = cells.lines[block.rows]
-    return TextTable(form, rows, lines, np.zeros_like(lines), (cells.label,), [*cells.notes])
+    return TextTable(table_format, rows, lines, np.zeros_like(lines), (cells.label,), [*cells.notes])

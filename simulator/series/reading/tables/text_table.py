@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from simulator.errors import InputError
-from simulator.series.reading.cells.rows import column_of, widths
+from simulator.series.reading.cells.rows import column_of, trimmed_rows, widths
 from simulator.series.reading.parsing.names import listing, plain, squeezed
 from simulator.series.reading.parsing.texts import matches
 from simulator.series.reading.tables.layouts import Layout
@@ -21,7 +21,7 @@ from simulator.series.reading.tables.preamble import Preamble
 
 @dataclass(frozen=True)
 class TableFormat:
-    """All that decides how a table is read. Tables of one form are read together."""
+    """All that decides how a table is read. Tables of one format are read together."""
 
     names: tuple[str, ...]
     units: tuple[str, ...]
@@ -35,12 +35,13 @@ class TableFormat:
 
 @dataclass(frozen=True)
 class TextTable:
-    """Rows of data from one or more files of the same form."""
+    """Rows of data from one or more files of the same format."""
 
     format: TableFormat
     rows: pa.Array
+    #: Each row's number as the user's editor or spreadsheet shows it.
     lines: np.ndarray
-    #: Each row's index into `labels`.
+    #: Each row's file or sheet, as an index into `labels`.
     parts: np.ndarray
     labels: tuple[str, ...]
     #: Each choice made in reading it.
@@ -61,10 +62,11 @@ class TextTable:
     def samples(self) -> list[list[str]]:
         """Some filled cells of each column, from the top and spread over the rest."""
         count = len(self.rows)
-        spread = np.union1d(np.arange(min(count, 50)), np.linspace(0, count - 1, min(count, 150)).astype(int))
-        rows = self.rows.take(spread).to_pylist()
-        cells = ([row[i].strip() for row in rows if i < len(row)] for i in range(len(self.format.names)))
-        return [list(filter(None, column)) for column in cells]
+        from_top = np.arange(min(count, 50))
+        spread = np.linspace(0, count - 1, min(count, 150)).astype(int)
+        rows = trimmed_rows(self.rows.take(np.union1d(from_top, spread)))
+        width = len(self.format.names)
+        return [[row[index] for row in rows if index < len(row) and row[index]] for index in range(width)]
 
     def keep(self, mask: np.ndarray) -> "TextTable":
         if mask.all():
@@ -73,21 +75,27 @@ class TextTable:
 
     def with_cells_from(self, index: int, source_rows: np.ndarray) -> "TextTable":
         """Each row with the cell in column `index` that its source row has."""
-        firsts = self.rows.offsets.to_numpy()
-        cells = np.arange(len(self.rows.values))
-        has_cell = (widths(self.rows) > index) & (widths(self.rows)[source_rows] > index)
-        cells[firsts[:-1][has_cell] + index] = firsts[source_rows][has_cell] + index
-        return replace(self, rows=pa.LargeListArray.from_arrays(firsts, self.rows.values.take(cells)))
+        # Arrow holds all cells in one array, and each row's offset into it.
+        offsets = self.rows.offsets.to_numpy()
+        positions = offsets[:-1] + index
+        has_cell = widths(self.rows) > index
+        can_copy = has_cell & has_cell[source_rows]
+        sources = np.arange(len(self.rows.values))
+        sources[positions[can_copy]] = positions[source_rows][can_copy]
+        return replace(self, rows=pa.LargeListArray.from_arrays(offsets, self.rows.values.take(sources)))
 
     def place(self, row: int) -> str:
         return f"{self.labels[self.parts[row]]}, row {self.lines[row]}"
 
+    def error(self, row: int, problem: str, texts: pa.Array | None = None) -> InputError:
+        """It names the row, and quotes its cell of `texts`."""
+        cell = "" if texts is None else f'"{texts[row].as_py()[:80]}" '
+        return InputError(f"{self.place(row)}: {cell}{problem}")
+
     def refuse(self, mask: np.ndarray, problem: str, texts: pa.Array | None = None) -> None:
-        """Raise for the first row in `mask`, if any, quoting its cell of `texts`."""
+        """Raise for the first row in `mask`, if there is any."""
         if mask.any():
-            row = int(np.argmax(mask))
-            cell = "" if texts is None else f'"{texts[row].as_py()[:80]}" '
-            raise InputError(f"{self.place(row)}: {cell}{problem}")
+            raise self.error(int(np.argmax(mask)), problem, texts)
 
     def find(self, name: str) -> list[int]:
         """The columns called `name`: exactly, or up to case and spacing, or without their unit."""
@@ -124,6 +132,7 @@ def unique_names(names: list[str]) -> tuple[str, ...]:
 
 
 def _bare(name: str) -> str:
+    """Without a unit in brackets, or the number that `unique_names` added."""
     return squeezed(re.split(r"[\[(]| #\d+$", plain(name), maxsplit=1)[0])
 
 
@@ -134,42 +143,50 @@ def name_files(labels: Iterable[str]) -> str:
 
 
 def join(tables: list[TextTable]) -> list[TextTable]:
-    """Join the tables of each form, so that one file's 13th day settles the date order of the others."""
-    groups: dict[TableFormat, list[TextTable]] = {}
+    """Join the tables of each format, so that one file's 13th day settles the date order of the others."""
+    by_format: dict[TableFormat, list[TextTable]] = {}
     for table in tables:
-        groups.setdefault(table.format, []).append(table)
-    return [
-        TextTable(
-            form,
-            pa.concat_arrays([table.rows for table in group]),
-            np.concatenate([table.lines for table in group]),
-            np.repeat(np.arange(len(group)), [len(table.rows) for table in group]),
-            tuple(table.label for table in group),
-            list(dict.fromkeys(note for table in group for note in table.notes)),
-        )
-        for form, group in groups.items()
-    ]
+        by_format.setdefault(table.format, []).append(table)
+    return [_concatenated(group) for group in by_format.values()]
+
+
+def _concatenated(tables: list[TextTable]) -> TextTable:
+    return TextTable(
+        format=tables[0].format,
+        rows=pa.concat_arrays([table.rows for table in tables]),
+        lines=np.concatenate([table.lines for table in tables]),
+        parts=np.repeat(np.arange(len(tables)), [len(table.rows) for table in tables]),
+        labels=tuple(table.label for table in tables),
+        notes=list(dict.fromkeys(note for table in tables for note in table.notes)),
+    )
 
 
 def check_widths(table: TextTable, value: int) -> None:
     """Refuse rows whose cells may have slid under the wrong names, or whose value may be cut off."""
+    separator = table.format.separator
+    if separator is None:
+        return  # Typed cells cannot slide.
     width, row_widths = len(table.format.names), widths(table.rows)
-    last = np.diff(table.parts, append=-1) != 0
-    if table.format.separator is not None and not last.all():
+    is_last_of_file = np.diff(table.parts, append=-1) != 0
+    if not is_last_of_file.all():
+        usual_width = min(width, row_widths[~is_last_of_file].min())
+        ends_in_value = row_widths == value + 1
         table.refuse(
-            last & (row_widths == value + 1) & (row_widths < min(width, row_widths[~last].min())),
+            is_last_of_file & ends_in_value & (row_widths < usual_width),
             "ends early, as if the download was cut off. Download the file again, or remove the row.",
         )
-    if table.format.separator == " ":
+    if separator == " ":
         table.refuse(
             row_widths != width,
             f"does not have the header's {width} cells. Write - in empty cells, or save the file as CSV.",
         )
-    elif table.format.separator is not None and (row_widths > width).any():
+    elif (row_widths > width).any():
         surplus = pc.list_slice(table.rows, width)
-        filled = ~matches(surplus.flatten(), r"\s*")
+        is_filled = ~matches(surplus.flatten(), r"\s*")
+        row_of_cell = pc.list_parent_indices(surplus).to_numpy()
+        filled_counts = np.bincount(row_of_cell, is_filled, minlength=len(row_widths))
         table.refuse(
-            np.bincount(pc.list_parent_indices(surplus).to_numpy(), filled, len(row_widths)) > 0,
+            filled_counts > 0,
             f"has more cells than the header's {width}. Name every column, and put numbers that "
-            f'contain "{table.format.separator}" in quotes.',
+            f'contain "{separator}" in quotes.',
         )

@@ -9,7 +9,7 @@ import pyarrow as pa
 from simulator.errors import InputError
 from simulator.series.options import FileOptions
 from simulator.series.reading import limits
-from simulator.series.reading.cells.rows import column_of, rows_from_columns
+from simulator.series.reading.cells.rows import rows_from_columns
 from simulator.series.reading.parsing.day_columns import DayColumns
 from simulator.series.reading.parsing.names import listing, plain, words
 from simulator.series.reading.parsing.numerals import is_number
@@ -101,14 +101,14 @@ def _melted(table: TextTable, day: DayColumns, date: str | None) -> TextTable:
     names += [_label_name(day), value_name]
     columns += [_labels(table, day).take(source_periods), _day_cells(table, day)]
     long = _long_table(table, day, names, columns, source_rows)
+    # The values take the unit that stood under the day's first column.
     units = (*long.format.units[:-1], table.format.units[day.columns.start])
     return replace(long, format=replace(long.format, units=units, value=len(names) - 1))
 
 
 def _day_cells(table: TextTable, day: DayColumns) -> pa.Array:
     """The values of the first row, then of the second, and so on."""
-    by_column = pa.concat_arrays([column_of(table.rows, index) for index in day.columns])
-    return by_column.take(np.arange(len(by_column)).reshape(len(day.columns), -1).T.ravel())
+    return rows_from_columns([table.column(index) for index in day.columns]).values
 
 
 def _label_name(day: DayColumns) -> str:
@@ -128,8 +128,8 @@ def _long_table(
     table: TextTable, day: DayColumns, names: list[str], columns: list[pa.Array], source_rows: np.ndarray
 ) -> TextTable:
     layout = replace(table.format.layout, interval_minutes=day.minutes)
-    form = replace(table.format, names=unique_names(names), units=("",) * len(names), layout=layout)
+    long_format = replace(table.format, names=unique_names(names), units=("",) * len(names), layout=layout)
     rows = rows_from_columns(columns)
     return replace(
-        table, format=form, rows=rows, lines=table.lines[source_rows], parts=table.parts[source_rows]
+        table, format=long_format, rows=rows, lines=table.lines[source_rows], parts=table.parts[source_rows]
     )

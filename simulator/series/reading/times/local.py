@@ -45,18 +45,19 @@ class LocalRows:
     def starts(self, wall_s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The instant of each reading, and which rows exist: a blank row in a skipped hour does not."""
         offsets_s = self.written.offsets_s
-        local = np.isnan(offsets_s)
-        first_s, last_s, skipped = to_utc(wall_s, self.timezone)
-        skipped &= local
+        is_local = np.isnan(offsets_s)
+        first_s, last_s, is_skipped = to_utc(wall_s, self.timezone)
+        is_skipped &= is_local
         self.table.refuse(
-            skipped & ~np.isnan(self.values),
+            is_skipped & ~np.isnan(self.values),
             f"falls in the hour that clocks skip in {self.timezone}. Check timezone. "
             + fixed_zone_hint(self.timezone),
             self.written.texts,
         )
-        second = self._second_pass(wall_s, local & (first_s != last_s))
-        stated_s = wall_s - np.nan_to_num(offsets_s).astype(np.int64)
-        return np.where(local, np.where(second, last_s, first_s), stated_s), ~skipped
+        is_repeated = is_local & (first_s != last_s)
+        by_zone_s = np.where(self._second_pass(wall_s, is_repeated), last_s, first_s)
+        by_offset_s = wall_s - np.nan_to_num(offsets_s).astype(np.int64)
+        return np.where(is_local, by_zone_s, by_offset_s), ~is_skipped
 
     def ends(self, wall_s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """As `starts`, for readings that close their intervals.
@@ -64,44 +65,52 @@ class LocalRows:
         An interval that ends just as the clocks change is labelled by the old clock in most files
         (hour ending 02:00 twice in autumn), but by the new one in a logger's (01:00 twice).
         """
-        first_s, last_s, skipped = to_utc(wall_s, self.timezone)
-        first_before_s, last_before_s, skipped_before = to_utc(wall_s - 1, self.timezone)
-        repeated, repeated_before = first_s != last_s, first_before_s != last_before_s
+        is_repeated, is_skipped = self._at_change(wall_s)
+        was_repeated, was_skipped = self._at_change(wall_s - 1)
+        # A reading by the old clock is placed through the second before it, which that clock still showed.
         lead_s = np.ones(len(wall_s), dtype=np.int64)
-        at_change = (skipped != skipped_before) | (repeated != repeated_before)
-        for rows in _by_change(wall_s, at_change, self.table.parts):
-            after_skip = skipped_before[rows] & ~np.isnan(self.values[rows])
-            if after_skip.any() or repeated[rows].sum() > repeated_before[rows].sum():
+        is_at_edge = (is_skipped != was_skipped) | (is_repeated != was_repeated)
+        for rows in _by_change(wall_s, is_at_edge, self.table.parts):
+            has_value_after_skip = (was_skipped[rows] & ~np.isnan(self.values[rows])).any()
+            repeats_new_reading = is_repeated[rows].sum() > was_repeated[rows].sum()
+            if has_value_after_skip or repeats_new_reading:
                 lead_s[rows] = 0
         instants_s, exists = self.starts(wall_s - lead_s)
         return instants_s + lead_s, exists
 
-    def _second_pass(self, wall_s: np.ndarray, repeated: np.ndarray) -> np.ndarray:
+    def _at_change(self, wall_s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Which readings the clock repeats, and which it skips."""
+        first_s, last_s, is_skipped = to_utc(wall_s, self.timezone)
+        return first_s != last_s, is_skipped
+
+    def _second_pass(self, wall_s: np.ndarray, is_repeated: np.ndarray) -> np.ndarray:
+        """Which rows belong to the second pass through a repeated hour."""
         # Some files flag summer time under the same name; only a flag kept for the repeat counts.
-        if self.flagged is not None and self.flagged.any() and not (self.flagged & ~repeated).any():
+        if self.flagged is not None and self.flagged.any() and not (self.flagged & ~is_repeated).any():
             return self.flagged
-        second = np.zeros(len(wall_s), dtype=bool)
-        for rows in _by_change(wall_s, repeated, self.table.parts):
-            nearby = np.abs(wall_s - wall_s[rows[0]]) < 6 * HOUR_S
-            around_s = wall_s[nearby & ~repeated & (self.table.parts == self.table.parts[rows[0]])]
+        is_second = np.zeros(len(wall_s), dtype=bool)
+        for rows in _by_change(wall_s, is_repeated, self.table.parts):
+            # The rows around the change show in which direction the file runs.
+            is_nearby = np.abs(wall_s - wall_s[rows[0]]) < 6 * HOUR_S
+            is_same_file = self.table.parts == self.table.parts[rows[0]]
+            around_s = wall_s[is_nearby & is_same_file & ~is_repeated]
             steps_s = np.diff(around_s)
-            rows = rows[::-1] if (steps_s < 0).sum() > (steps_s > 0).sum() else rows
-            second[rows] = self._order_passes(wall_s[rows], self.values[rows])
-            shuffled = (
-                (steps_s < 0).any() and (steps_s > 0).any() and len(np.unique(around_s)) == len(around_s)
-            )
-            if (
-                shuffled
-                and second[rows].any()
-                and np.unique(self.values[rows]).size > np.unique(wall_s[rows]).size
-            ):
+            forwards, backwards = (steps_s > 0).sum(), (steps_s < 0).sum()
+            if backwards > forwards:
+                rows = rows[::-1]
+            is_second[rows] = self._order_passes(wall_s[rows], self.values[rows])
+
+            # Times that come again are those of several nodes, each of which may well be in order.
+            is_shuffled = forwards and backwards and len(np.unique(around_s)) == len(around_s)
+            passes_differ = np.unique(self.values[rows]).size > np.unique(wall_s[rows]).size
+            if is_shuffled and passes_differ and is_second[rows].any():
                 self.table.refuse(
                     np.isin(np.arange(len(wall_s)), rows),
                     f"comes twice as clocks go back in {self.timezone}, and the unsorted rows do not show "
                     "which is first. Keep the rows in their published order, or add offsets to the times.",
                     self.written.texts,
                 )
-        return second
+        return is_second
 
     @staticmethod
     def _order_passes(wall_s: np.ndarray, values: np.ndarray) -> np.ndarray:

@@ -11,8 +11,9 @@ from simulator.series.options import FileOptions
 from simulator.series.reading.parsing.period_labels import PeriodLabel, period_label
 from simulator.series.reading.parsing.texts import distinct
 from simulator.series.reading.tables.text_table import TextTable
+from simulator.series.reading.times.column_search import named_side
 from simulator.series.reading.times.local import Intervals, LocalRows, fixed_zone_hint
-from simulator.series.reading.times.roles import ColumnRoles, named_side
+from simulator.series.reading.times.roles import ColumnRoles
 
 PERIOD_LENGTHS_S = (3600, 1800, 900, 300)
 _MOST_PARTS_OF_HOUR = 12
@@ -38,6 +39,7 @@ class _Days:
     groups: np.ndarray
 
     def highest(self, values: np.ndarray) -> np.ndarray:
+        """For each row, the highest value of its day."""
         return pd.Series(values).groupby(self.groups).transform("max").to_numpy()
 
 
@@ -73,7 +75,8 @@ def numbered_intervals(rows: LocalRows, roles: ColumnRoles, options: FileOptions
     is_hourly = (roles.hour is not None or has_quarters) and bool(labels.numbers.max() <= 25)
     side = _side(table, name, labels, is_hourly, days, options)
     table.notes.append(f'stamps: "{name}" counts from {0 if side == "start" else 1} at midnight')
-    ordinals = labels.numbers - (side == "end")
+    # How many hours or periods of the day come before each row.
+    ordinals = labels.numbers - 1 if side == "end" else labels.numbers
 
     parts = labels.quarters
     if roles.hour is not None and roles.period is not None:
@@ -123,8 +126,8 @@ def _side(
     table: TextTable, name: str, labels: _Labels, is_hourly: bool, days: _Days, options: FileOptions
 ) -> str:
     """Whether the first hour or period has the number 0 ("start") or 1 ("end")."""
-    form = table.format
-    stated = labels.side or options.stamp or named_side(name) or form.preamble.stamp or form.layout.stamp
+    by_file = named_side(name) or table.format.preamble.stamp or table.format.layout.stamp
+    stated = labels.side or options.stamp or by_file
     if stated:
         return stated
     if labels.numbers.min() == 0:
@@ -160,7 +163,9 @@ def _hour_starts_s(
 
     # An offset on the date holds at midnight, not for each hour of the day.
     midnights_s = rows.written.days * DAY_S
-    shifts_s = days.opens_s - to_utc(midnights_s, rows.timezone)[0]
+    local_midnights_s, _, _ = to_utc(midnights_s, rows.timezone)
+    shifts_s = days.opens_s - local_midnights_s
+    # The other rows are blanked, so that the clock refuses none of them.
     on_clock = replace(
         rows,
         written=replace(rows.written, offsets_s=np.full(len(ordinals), np.nan)),
@@ -176,6 +181,7 @@ def _hour_starts_s(
 
 
 def _is_counted(rows: LocalRows, days: _Days, ordinals: np.ndarray) -> np.ndarray:
+    """Which rows lie in a day whose hours are counted as they pass: such hours fill it exactly."""
     if rows.table.format.layout.counts_hours:
         return np.ones(len(ordinals), dtype=bool)
     # Some files keep blank rows for the hours that only a longer day has.
@@ -245,13 +251,16 @@ def _period_lengths_s(
     if minutes := options.interval_minutes or rows.table.format.layout.interval_minutes:
         return np.full(len(ordinals), round(60 * minutes))
     periods = np.maximum(days.highest(ordinals) + 1, 1)
+    # By day from here on: the length at which its periods would fill it, if that is a usual one.
     filling_s = pd.Series(days.lengths_s / periods).groupby(days.groups).first()
     lengths_s = filling_s.where(filling_s.isin(PERIOD_LENGTHS_S))
     # The first 24 of 96 periods look like a day of hours, but markets do not move back to longer periods.
     is_lone_longer = (lengths_s > lengths_s.ffill().shift()) & (lengths_s != lengths_s.shift(-1))
     lengths_s = lengths_s.mask(is_lone_longer)
+    # A partial day takes the length of the days before it, if its periods fit into it at that length.
     before_s, after_s = lengths_s.ffill(), lengths_s.bfill()
-    lengths_s = before_s.where((before_s <= filling_s) | after_s.isna(), after_s)
+    follows_days_before = (before_s <= filling_s) | after_s.isna()
+    lengths_s = before_s.where(follows_days_before, after_s)
     if lengths_s.isna().any():
         raise InputError(
             f'{rows.table.label}: no day has all its periods, so "{name}" does not show their length. '

@@ -22,6 +22,7 @@ def range_intervals(rows: LocalRows, end: WrittenTimes) -> Intervals:
     starts_s, exists = rows.starts(start.wall_s)
     lengths_s = _written_lengths_s(start, end)
     is_local = np.isnan(end.offsets_s - start.offsets_s)
+    # A long row may hold a clock change, so its end is looked up on its own.
     is_long = is_local & (lengths_s > _NEAR_CHANGE_S)
     long_ends_s, _, _ = to_utc((start.wall_s + lengths_s)[is_long], rows.timezone)
     lengths_s[is_long] = long_ends_s - starts_s[is_long]
@@ -42,21 +43,28 @@ def _includes_last_day(first_days: np.ndarray, last_days: np.ndarray) -> bool:
         return True
     if len(last_days) == 1:
         day_after = (last_days[0] + 1).astype("datetime64[D]")
-        return bool(day_after == day_after.astype("datetime64[M]") and last_days[0] > first_days[0] + 1)
-    return bool(np.isin(last_days + 1, first_days).sum() > np.isin(last_days, first_days).sum())
+        ends_its_month = day_after == day_after.astype("datetime64[M]")
+        return bool(ends_its_month and last_days[0] > first_days[0] + 1)
+    # Take whichever lets more rows join up.
+    joins_if_included = np.isin(last_days + 1, first_days).sum()
+    joins_if_excluded = np.isin(last_days, first_days).sum()
+    return bool(joins_if_included > joins_if_excluded)
 
 
 def _written_lengths_s(start: WrittenTimes, end: WrittenTimes) -> np.ndarray:
     offset_change_s = np.nan_to_num(end.offsets_s - start.offsets_s).astype(np.int64)
     lengths_s = end.wall_s - start.wall_s - offset_change_s
     # "00:00 - 00:59:59" and "00:00 - 00:59" are whole hours.
-    lengths_s += np.where(lengths_s % 60 == 59, 1, np.where(lengths_s % 300 == 240, 60, 0))
+    lacks_a_second = lengths_s % 60 == 59
+    lacks_a_minute = lengths_s % 300 == 240
+    lengths_s += 1 * lacks_a_second + 60 * lacks_a_minute
     # "23:00 - 00:00" ends on the next day.
     ends_next_day = (end.clock_s == 0) & (end.days == start.days) & (lengths_s < 0)
     return lengths_s + DAY_S * ends_next_day
 
 
 def _as_the_rows_around(lengths_s: np.ndarray, is_doubtful: np.ndarray, starts_s: np.ndarray) -> np.ndarray:
+    """A doubtful row lasts as long as the sound one before it, or else after it."""
     order = np.argsort(starts_s, kind="stable")
     sound_s = pd.Series(np.where(is_doubtful, np.nan, lengths_s)[order]).ffill().bfill()
     if sound_s.isna().all():

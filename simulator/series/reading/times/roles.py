@@ -1,28 +1,17 @@
 """Which columns tell the time, and what part each plays."""
 
 import re
-from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
-
-import pyarrow.compute as pc
 
 from simulator.errors import InputError
 from simulator.series.options import FileOptions
-from simulator.series.reading.parsing.names import listing, words
+from simulator.series.reading.parsing.names import listing
 from simulator.series.reading.parsing.period_labels import BLOCK, is_numbered_product, period_label
 from simulator.series.reading.parsing.stamps import is_stamp
 from simulator.series.reading.parsing.texts import distinct
-from simulator.series.reading.parsing.zones import zone_in_heading
 from simulator.series.reading.tables.text_table import TextTable
+from simulator.series.reading.times.column_search import ColumnSearch
 
-_END = re.compile(
-    r"\b(end|ending|ended|ende|bis|to|until|fin|final|fim|hasta|slutt?|he)\b"
-    r"|end(time|date)|(hour|interval|period|time|date)end(ing)?(utc|gmt)?\b"
-)
-_START = re.compile(
-    r"\b(start|starting|begin|beginning|beginn|anfang|von|from|inicio|desde|hb)\b"
-    r"|start(time|date)|(hour|interval|period|time|date)(start|begin)"
-)
 _PUBLISHED = re.compile(
     r"\b(updated?|created|publi\w+|issued?|modified|(last)?changed|retrieved|version|edici.n)\b"
 )
@@ -42,10 +31,6 @@ _REPEAT = re.compile(r"^(repeated ?hour( ?flag)?|dst ?flag)$")
 _CLOCK_CELL = re.compile(r"\d{1,2}[ab]?[:h]\d\d.*|\d{1,2}\s*[-–]\s*\d{1,2}|\d{1,2} ?[AP]M", re.IGNORECASE)
 _BLOCK_CELL = re.compile(BLOCK)
 _RESERVE_BLOCK_CELL = re.compile(rf"(?=(POS|NEG|NEGPOS|UP|DOWN)[_ ]){BLOCK}")
-_TIME_OF_DAY = re.compile(
-    r"(?:\dT|\s)(?!0?0[:.]00(?![:.]\d)|0?0[:.]00[:.]00|12:00(?::00)? AM)\d{1,2}[AB]?[:.h]\d\d"
-)
-_OFFSET_AT_END = re.compile(r":\d\d(\.\d+)? ?(Z|[-+]\d\d(:?\d\d){0,2})$")
 _DIGITS = re.compile(r"\d{5,14}([.,]\d+)?")
 _COUNT = re.compile(r"\d{1,3}(\.0+)?")
 
@@ -54,17 +39,21 @@ _COUNT = re.compile(r"\d{1,3}(\.0+)?")
 class ColumnRoles:
     """Column indices. There is a `stamp`, or a `year` with a `month`."""
 
+    #: A date, with or without its time of day.
     stamp: int | None = None
     end_stamp: int | None = None
     year: int | None = None
     month: int | None = None
     day: int | None = None
+    #: A time of day such as 13:00, or a range of them.
     clock: int | None = None
     end_clock: int | None = None
+    #: Numbered, like the next two. A period counts through the hour or the day.
     hour: int | None = None
     minute: int | None = None
     period: int | None = None
     zone: int | None = None
+    #: A flag on the second pass through a repeated hour.
     repeat: int | None = None
 
     def used(self) -> list[int]:
@@ -81,14 +70,6 @@ class ColumnRoles:
         return next((index for index in (self.clock, self.hour, self.period) if index is not None), None)
 
 
-def named_side(name: str) -> str | None:
-    """Whether a header calls its times the "start" or the "end" of their intervals."""
-    spaced = " ".join(words(name))
-    if _START.search(spaced):
-        return "start"
-    return "end" if _END.search(spaced) else None
-
-
 def _is_period(cell: str) -> bool:
     label = period_label(cell)
     return label is not None and label.number < 1000
@@ -100,87 +81,13 @@ def _is_plainly_hour(cell: str) -> bool:
     return label is not None and bool(label.side or label.quarter)
 
 
-class _Columns:
-    """The columns that may tell the time, searched by name and by the look of their cells."""
-
-    def __init__(self, table: TextTable, indices: list[int]) -> None:
-        self.table, self.indices = table, indices
-        self.names = [" ".join(words(name)) for name in table.format.names]
-
-    def holding(self, looks_right: Callable[[str], object], name: re.Pattern[str] | None = None) -> list[int]:
-        """The columns with such a name in which at least half of the cells look right."""
-        named = [index for index in self.indices if name is None or name.search(self.names[index])]
-        return [index for index in named if _mostly(looks_right, self.table.samples[index])]
-
-    def first(self, looks_right: Callable[[str], object], name: re.Pattern[str] | None = None) -> int | None:
-        return next(iter(self.holding(looks_right, name)), None)
-
-    def variety(self, index: int) -> int:
-        return pc.count_distinct(self.table.column(index)).as_py()
-
-    def has_time_of_day(self, index: int) -> bool:
-        return any(_TIME_OF_DAY.search(cell) for cell in self.table.samples[index])
-
-    def certainty(self, index: int) -> tuple[bool, bool]:
-        """UTC beats an offset, which beats a local clock."""
-        cell = self.table.samples[index][0]
-        stated = zone_in_heading(self.table.heading(index))
-        mark = stated.mark if stated and stated.is_certain else None
-        return mark == "UTC" or cell.endswith("Z"), bool(mark or _OFFSET_AT_END.search(cell))
-
-    def are_equal(self, index: int, other: int) -> bool:
-        """Up to a fraction of a second that is zero."""
-        first, second = (
-            pc.replace_substring_regex(self.table.column(each), r"(:\d\d)\.0+", r"\1")
-            for each in (index, other)
-        )
-        return first.equals(second)
-
-    def start_and_end(self, indices: list[int]) -> tuple[int | None, int | None]:
-        """The one column that gives the time and, if it is a start, the column that gives the end."""
-        if not indices:
-            return None, None
-        sides = {index: named_side(self.table.format.names[index]) for index in indices}
-        ends = [index for index in indices if sides[index] == "end"]
-        # A column that names no side may be the end once more, on the local clock.
-        starts = [index for index in indices if sides[index] == "start"] or [
-            index for index in indices if index not in ends and not self._yields_to(index, ends)
-        ]
-        if "start" in sides.values() and not ends:
-            starts = indices
-        first = self._surest(starts or ends)
-        matching_ends = [end for end in ends if starts and self.certainty(end) == self.certainty(first)]
-        return first, next(iter(matching_ends), None)
-
-    def _yields_to(self, index: int, ends: list[int]) -> bool:
-        return any(self.certainty(end) > self.certainty(index) or self.are_equal(index, end) for end in ends)
-
-    def _surest(self, indices: list[int]) -> int:
-        # Times with offsets never repeat, so of two such columns the one with fewer times is faulty.
-        marked = [index for index in indices if self.certainty(index)[1]]
-        if len(marked) > 1:
-            most = max(map(self.variety, marked))
-            indices = [index for index in marked if self.variety(index) == most]
-        surest = max(map(self.certainty, indices))
-        first, *rivals = [index for index in indices if self.certainty(index) == surest]
-        if not all(self.are_equal(first, rival) for rival in rivals):
-            names = listing(self.table.format.names[index] for index in (first, *rivals))
-            raise InputError(
-                f"{self.table.label}: several columns hold times. Set time_column to one of {names}."
-            )
-        return first
-
-
-def _mostly(looks_right: Callable[[str], object], cells: list[str]) -> bool:
-    return 2 * sum(bool(looks_right(cell)) for cell in cells) >= max(1, len(cells))
-
-
 def find_roles(table: TextTable, value: int | None, options: FileOptions) -> ColumnRoles:
     """The time columns among those that `time_column` names, or else among all."""
     given = options.time_column or table.format.layout.time_column or []
-    named = [table.index(name, "time_column") for name in ([given] if isinstance(given, str) else given)]
-    everything = _Columns(table, [index for index in range(len(table.format.names)) if index != value])
-    columns = _Columns(table, named) if named else everything
+    given_names = [given] if isinstance(given, str) else given
+    named = [table.index(name, "time_column") for name in given_names]
+    everything = ColumnSearch(table, [index for index in range(len(table.format.names)) if index != value])
+    columns = ColumnSearch(table, named) if named else everything
 
     calendar = ColumnRoles(
         year=columns.first(str.isdigit, _YEAR),
@@ -188,17 +95,16 @@ def find_roles(table: TextTable, value: int | None, options: FileOptions) -> Col
         day=columns.first(_COUNT.fullmatch, _DAY),
     )
     stamps = _stamp_columns(columns, calendar, bool(named))
-    clocks = [index for index in columns.holding(_CLOCK_CELL.fullmatch) if index not in stamps]
-    # Blocks tell the time even where `time_column` names only the date, or each would last all day.
-    # UNIT_01_02 looks the same, so they need a reserve's name or a heading.
-    blocks = everything.holding(_RESERVE_BLOCK_CELL.match) or everything.holding(_BLOCK_CELL.match, _PRODUCT)
-    clocks = clocks or blocks[:1]
+    clocks = _clock_columns(columns, everything, stamps)
     numbered = _numbered_roles(columns, everything, calendar, len(named) > 1)
 
+    # First the date.
     stamps = _finest(columns, stamps, has_hours=bool(clocks or numbered.used()))
     stamp, end_stamp = columns.start_and_end(stamps)
     roles = calendar if stamp is None else ColumnRoles(stamp=stamp, end_stamp=end_stamp)
     roles = replace(roles, zone=everything.first(bool, _ZONE), repeat=everything.first(bool, _REPEAT))
+
+    # Then the part of the day: within the stamp, as a clock of its own, or numbered.
     if stamp is not None and columns.has_time_of_day(stamp):
         return roles
     if len(clocks) == 1 and options.interval_minutes is None and _are_hour_ranges(table, clocks[0]):
@@ -207,14 +113,14 @@ def find_roles(table: TextTable, value: int | None, options: FileOptions) -> Col
         clock, end_clock = columns.start_and_end(clocks)
         return replace(roles, clock=clock, end_clock=end_clock)
     # Where each date comes once, a column called "hours" is a quantity, unless `where` chose one hour.
-    dates_come_once = stamp is not None and columns.variety(stamp) == len(table.rows) > 1
+    dates_come_once = stamp is not None and columns.distinct_count(stamp) == len(table.rows) > 1
     chosen = [index for key in options.where for index in table.find(key)]
     if dates_come_once and not named and numbered.part_of_day not in chosen:
         return roles
     return replace(roles, hour=numbered.hour, minute=numbered.minute, period=numbered.period)
 
 
-def _stamp_columns(columns: _Columns, calendar: ColumnRoles, are_named: bool) -> list[int]:
+def _stamp_columns(columns: ColumnSearch, calendar: ColumnRoles, are_named: bool) -> list[int]:
     stamps = columns.holding(is_stamp)
     if not are_named:
         stamps = [index for index in stamps if not _PUBLISHED.search(columns.names[index])] or stamps
@@ -230,8 +136,16 @@ def _stamp_columns(columns: _Columns, calendar: ColumnRoles, are_named: bool) ->
     return in_digits
 
 
+def _clock_columns(columns: ColumnSearch, everything: ColumnSearch, stamps: list[int]) -> list[int]:
+    clocks = [index for index in columns.holding(_CLOCK_CELL.fullmatch) if index not in stamps]
+    # Blocks tell the time even where `time_column` names only the date, or each would last all day.
+    # UNIT_01_02 looks the same, so they need a reserve's name or a heading.
+    blocks = everything.holding(_RESERVE_BLOCK_CELL.match) or everything.holding(_BLOCK_CELL.match, _PRODUCT)
+    return clocks or blocks[:1]
+
+
 def _numbered_roles(
-    columns: _Columns, everything: _Columns, calendar: ColumnRoles, are_named: bool
+    columns: ColumnSearch, everything: ColumnSearch, calendar: ColumnRoles, are_named: bool
 ) -> ColumnRoles:
     """The columns of hours, minutes and periods."""
     hours = columns.holding(_is_period, _HOUR) or everything.holding(_is_plainly_hour)
@@ -256,11 +170,11 @@ def _are_hour_ranges(table: TextTable, index: int) -> bool:
     return not any(":" in cell for cell in cells) or any(label and label.number == 25 for label in labels)
 
 
-def _finest(columns: _Columns, stamps: list[int], has_hours: bool) -> list[int]:
+def _finest(columns: ColumnSearch, stamps: list[int], has_hours: bool) -> list[int]:
     """Drop the columns that change too seldom to tell the rows apart, such as a date of issue."""
     if len(stamps) < 2:
         return stamps
-    variety = {index: columns.variety(index) for index in stamps}
-    varied = [index for index in stamps if 2 * variety[index] > max(variety.values())]
+    counts = {index: columns.distinct_count(index) for index in stamps}
+    varied = [index for index in stamps if 2 * counts[index] > max(counts.values())]
     dates = [index for index in varied if not columns.has_time_of_day(index)]
     return dates if has_hours and dates else varied

@@ -41,12 +41,17 @@ def lengths_s(stamps_s: np.ndarray, closing: bool) -> np.ndarray | None:
     if main_step_s is None:
         return None
 
+    # Each run has the resolution of the latest run that sets one; those before the first have its.
     sets_resolution = _sets_resolution(runs, main_step_s, instants_s[0])
-    setting_runs = np.where(sets_resolution, np.arange(len(openings)), np.argmax(sets_resolution))
-    resolutions_s = np.repeat(runs.steps_s[np.maximum.accumulate(setting_runs)], runs.counts)
+    first_setter = np.argmax(sets_resolution)
+    latest_setter = np.maximum.accumulate(np.where(sets_resolution, np.arange(len(openings)), first_setter))
+    resolutions_s = np.repeat(runs.steps_s[latest_setter], runs.counts)
+
+    # A row fills the space after its stamp, or before it if it closes. Beside a gap it keeps the resolution.
     is_gap = steps_s > resolutions_s
     if closing:
-        after_gap_s = np.minimum(resolutions_s, np.r_[resolutions_s[1:], resolutions_s[-1]])
+        next_resolutions_s = np.r_[resolutions_s[1:], resolutions_s[-1]]
+        after_gap_s = np.minimum(resolutions_s, next_resolutions_s)
         by_instant_s = np.r_[resolutions_s[0], np.where(is_gap, after_gap_s, spaces_s)]
     else:
         by_instant_s = np.r_[np.where(is_gap, resolutions_s, spaces_s), resolutions_s[-1]]

@@ -9,10 +9,11 @@ from simulator.series.options import FileOptions
 from simulator.series.reading.parsing.names import listing
 from simulator.series.reading.parsing.texts import matches
 from simulator.series.reading.tables.text_table import TextTable
+from simulator.series.reading.times.column_search import named_side
 from simulator.series.reading.times.local import Intervals, LocalRows
 from simulator.series.reading.times.numbered import numbered_intervals, numbers_in
 from simulator.series.reading.times.ranges import range_intervals
-from simulator.series.reading.times.roles import ColumnRoles, named_side
+from simulator.series.reading.times.roles import ColumnRoles
 from simulator.series.reading.times.single_stamps import stamp_intervals
 from simulator.series.reading.times.written import WrittenTimes, read_times
 from simulator.series.reading.times.zone import FileZone, check_zone, find_zone
@@ -23,14 +24,14 @@ def place_rows(
 ) -> tuple[Intervals, str]:
     """The rows' intervals, and the zone in which the file's clock runs."""
     table.notes.append(f"time: {listing(table.format.names[index] for index in roles.used())}")
-    clock = find_zone(table, roles, options.timezone, default_zone)
-    start, end = read_times(table, roles, options, clock.timezone)
+    zone = find_zone(table, roles, options.timezone, default_zone)
+    start, end = read_times(table, roles, options, zone.timezone)
     if np.isnan(start.offsets_s).any():
-        timezone = clock.timezone
-        start = _on_clock(table, start, clock)
+        timezone = zone.timezone
+        start = _on_clock(table, start, zone)
     else:
         table.notes.append("zone: as marked on each row")
-        timezone = options.timezone or (default_zone if clock.mark else clock.timezone)
+        timezone = options.timezone or (default_zone if zone.mark else zone.timezone)
     start, roles = _with_minutes(table, start, roles)
 
     rows = LocalRows(table, start, values, timezone, _flagged_as_repeat(table, roles))
@@ -42,13 +43,13 @@ def place_rows(
     return stamp_intervals(rows, side, options), timezone
 
 
-def _on_clock(table: TextTable, written: WrittenTimes, clock: FileZone) -> WrittenTimes:
-    check_zone(table, clock, written.wall_s)
-    if clock.offset_s is None:
-        table.notes.append(f"zone: {clock.timezone} ({clock.reason})")
+def _on_clock(table: TextTable, written: WrittenTimes, zone: FileZone) -> WrittenTimes:
+    check_zone(table, zone, written.wall_s)
+    if zone.offset_s is None:
+        table.notes.append(f"zone: {zone.timezone} ({zone.reason})")
         return written
-    table.notes.append(f"zone: {clock.mark} ({clock.reason})")
-    return replace(written, offsets_s=np.nan_to_num(written.offsets_s, nan=clock.offset_s))
+    table.notes.append(f"zone: {zone.mark} ({zone.reason})")
+    return replace(written, offsets_s=np.nan_to_num(written.offsets_s, nan=zone.offset_s))
 
 
 def _with_minutes(

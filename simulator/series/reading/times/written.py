@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -12,7 +13,7 @@ from simulator.series.options import FileOptions
 from simulator.series.reading.parsing import dates, stamps, zones
 from simulator.series.reading.parsing.numerals import NUMBER
 from simulator.series.reading.parsing.period_labels import BLOCK
-from simulator.series.reading.parsing.texts import TEXT, distinct, matches
+from simulator.series.reading.parsing.texts import TEXT, distinct, matches, split
 from simulator.series.reading.tables.blocks import SUMMARY
 from simulator.series.reading.tables.text_table import TextTable
 from simulator.series.reading.times.roles import ColumnRoles
@@ -36,6 +37,13 @@ class WrittenTimes:
     @property
     def wall_s(self) -> np.ndarray:
         return self.days * DAY_S + self.clock_s
+
+
+class _TimeTexts(NamedTuple):
+    #: What a message quotes.
+    whole: pa.Array
+    dates: pa.Array
+    clocks: pa.Array
 
 
 def date_texts(table: TextTable, roles: ColumnRoles) -> pa.Array:
@@ -70,7 +78,9 @@ def timed_rows(table: TextTable, roles: ColumnRoles, value: int) -> np.ndarray:
     if roles.part_of_day is not None:
         is_total |= matches(table.column(roles.part_of_day), _FOOTER)
     is_timed = matches(texts, r"\d.*\d.*|[a-zé]{2,10}[.,]?[- /]\d.*") & ~is_total
-    for row in np.flatnonzero(is_timed & ~is_numeric & ~matches(texts, r"[-+\d/.: TZ]{8,}")):
+    # A remark may open with a digit too, so the few doubtful rows get the slow test.
+    is_plainly_stamp = matches(texts, r"[-+\d/.: TZ]{8,}")
+    for row in np.flatnonzero(is_timed & ~is_numeric & ~is_plainly_stamp):
         is_timed[row] = stamps.is_stamp(texts[row].as_py())
 
     is_total |= matches(table.column(0), _FOOTER)
@@ -86,87 +96,93 @@ def read_times(
     table: TextTable, roles: ColumnRoles, options: FileOptions, timezone: str
 ) -> tuple[WrittenTimes, WrittenTimes | None]:
     """Each row's time, and its end where the file gives one."""
+    starts, ends = _start_and_end_texts(table, roles)
+    has_hours = roles.hour is not None or roles.period is not None
+    order = options.date_order or _date_order(table, starts, has_hours)
+    start = _parse(table, roles, starts, order, timezone)
+
+    has_no_date = matches(ends.dates, "")
+    has_no_end = has_no_date & matches(ends.clocks, "")
+    if has_no_end.any():
+        return start, None
+    if has_no_date.any():
+        ends = _TimeTexts(starts.whole, pc.if_else(has_no_date, starts.dates, ends.dates), ends.clocks)
+    return start, _parse(table, roles, ends, order, timezone)
+
+
+def _start_and_end_texts(table: TextTable, roles: ColumnRoles) -> tuple[_TimeTexts, _TimeTexts]:
+    """An end's date or clock is empty where the file gives none."""
     texts = date_texts(table, roles)
     firsts, lasts = stamps.split_range(texts)
     if roles.end_stamp is not None:
         lasts = stamps.spell_out(table.column(roles.end_stamp), table.format.counts_from_1904)
-    start_dates, start_clocks = stamps.split(firsts, stamps.DATE_AND_CLOCK)
-    end_dates, end_clocks = stamps.split(lasts, stamps.DATE_AND_CLOCK)
+    start_dates, start_clocks = split(firsts, stamps.DATE_AND_CLOCK)
+    end_dates, end_clocks = split(lasts, stamps.DATE_AND_CLOCK)
+
     if roles.clock is not None:
-        clocks = pc.replace_substring_regex(
-            stamps.without_letters(table.column(roles.clock)), BLOCK, r"\2-\3"
-        )
-        start_clocks, end_clocks = stamps.split(clocks, stamps.CLOCK_RANGE)
-        texts = pc.binary_join_element_wise(texts, table.column(roles.clock), pa.scalar(" ", TEXT))
+        clock_cells = table.column(roles.clock)
+        texts = pc.binary_join_element_wise(texts, clock_cells, pa.scalar(" ", TEXT))
+        # POS_04_08 becomes the range 04-08.
+        clocks = pc.replace_substring_regex(stamps.without_letters(clock_cells), BLOCK, r"\2-\3")
+        start_clocks, end_clocks = split(clocks, stamps.CLOCK_RANGE)
         if roles.end_clock is not None:
             end_clocks = stamps.without_letters(table.column(roles.end_clock))
     elif matches(end_dates, r"\d{1,2}:\d\d.*").all():
+        # In "2024-01-31 13:00 - 14:00", what was taken for the end's date is its clock.
         end_dates, end_clocks = start_dates, end_dates
-
-    has_hours = roles.hour is not None or roles.period is not None
-    order = options.date_order or _date_order(table, start_dates, start_clocks, has_hours)
-    start = _parse(table, roles, texts, start_dates, start_clocks, order, timezone)
-    no_date, no_clock = matches(end_dates, ""), matches(end_clocks, "")
-    if (no_date & no_clock).any():
-        return start, None
-    end_dates = pc.if_else(no_date, start_dates, end_dates)
-    return start, _parse(
-        table, roles, texts if no_date.any() else lasts, end_dates, end_clocks, order, timezone
-    )
+    return _TimeTexts(texts, start_dates, start_clocks), _TimeTexts(lasts, end_dates, end_clocks)
 
 
-def _date_order(table: TextTable, texts: pa.Array, clocks: pa.Array, has_hours: bool) -> str:
-    spellings = [dates.written_date(text) for text in distinct(texts)[0]]
-    order = dates.choose_order(
-        spellings, table.format.layout.date_order, has_hours or len(clocks.unique()) > 1
-    )
+def _date_order(table: TextTable, texts: _TimeTexts, has_hours: bool) -> str:
+    date_cells, _ = distinct(texts.dates)
+    written_dates = [dates.written_date(cell) for cell in date_cells]
+    has_clock = has_hours or len(texts.clocks.unique()) > 1
+    order = dates.choose_order(written_dates, table.format.layout.date_order, has_clock)
     if order is None:
-        table.refuse(
-            np.ones(1, dtype=bool),
-            'reads both day first and month first. Set date_order to "dmy" or "mdy" (or "ymd").',
-            texts,
-        )
-    if any(each and len(each.orders) > 1 for each in spellings):
+        problem = 'reads both day first and month first. Set date_order to "dmy" or "mdy" (or "ymd").'
+        raise table.error(0, problem, texts.dates)
+    if any(each and len(each.orders) > 1 for each in written_dates):
         table.notes.append(f"date order: {order}")
-    if any(each and each.short_year for each in spellings):
+    if any(each and each.short_year for each in written_dates):
         table.notes.append("two-digit years: taken as 1969 to 2068")
-    return order or ""
+    return order
 
 
 def _parse(
-    table: TextTable,
-    roles: ColumnRoles,
-    texts: pa.Array,
-    days: pa.Array,
-    clocks: pa.Array,
-    order: str,
-    timezone: str,
+    table: TextTable, roles: ColumnRoles, texts: _TimeTexts, order: str, timezone: str
 ) -> WrittenTimes:
-    day_texts, day_codes = distinct(days)
-    spellings = [dates.written_date(text) for text in day_texts]
-    day_numbers = np.array([dates.day_number(each, order) for each in spellings], dtype=np.int64)[day_codes]
+    """Each distinct date and clock is parsed once, and its code leads back to the rows."""
+    date_cells, date_codes = distinct(texts.dates)
+    written_dates = [dates.written_date(cell) for cell in date_cells]
+    days = np.array([dates.day_number(each, order) for each in written_dates], dtype=np.int64)[date_codes]
     table.refuse(
-        day_numbers == dates.NO_DATE,
+        days == dates.NO_DATE,
         f"is not a date from {dates.FIRST_YEAR} to {dates.LAST_YEAR}. Correct it, or check date_order.",
-        texts,
+        texts.whole,
     )
-    clock_texts, clock_codes = distinct(clocks)
-    parsed = [stamps.parse_clock(text) for text in clock_texts]
-    table.refuse(
-        np.array([each is None for each in parsed])[clock_codes],
-        "has no valid time of day. Write it as in 13:00.",
-        texts,
-    )
-    clock_s = np.array([each[0] for each in parsed if each], dtype=np.int64)[clock_codes]
-    offsets_s = _offsets_s(table, [each[1] for each in parsed if each], clock_codes, texts, timezone)
+
+    clock_cells, clock_codes = distinct(texts.clocks)
+    parsed = [stamps.parse_clock(cell) for cell in clock_cells]
+    is_invalid = np.array([each is None for each in parsed])[clock_codes]
+    table.refuse(is_invalid, "has no valid time of day. Write it as in 13:00.", texts.whole)
+    clocks = [each for each in parsed if each]
+    clock_s = np.array([seconds for seconds, _ in clocks], dtype=np.int64)[clock_codes]
+
+    offsets_s = _offsets_s(table, [mark for _, mark in clocks], clock_codes, texts.whole, timezone)
     if roles.zone is not None:
-        cells = table.column(roles.zone)
-        if zones.named_zone(cells[0].as_py()) is None:
-            stated_s = _offsets_s(table, *distinct(pc.utf8_upper(cells)), cells, timezone)
-            offsets_s = np.where(np.isnan(offsets_s), stated_s, offsets_s)
-    offsets_s = _without_strays(table, day_numbers * DAY_S + clock_s, offsets_s)
-    month_only = all(each and each.month_only for each in spellings)
-    return WrittenTimes(texts, day_numbers, clock_s, offsets_s, any(clock_texts), month_only)
+        offsets_s = _with_zone_column(table, table.column(roles.zone), offsets_s, timezone)
+    offsets_s = _without_strays(table, days * DAY_S + clock_s, offsets_s)
+    month_only = all(each and each.month_only for each in written_dates)
+    return WrittenTimes(texts.whole, days, clock_s, offsets_s, any(clock_cells), month_only)
+
+
+def _with_zone_column(table: TextTable, cells: pa.Array, offsets_s: np.ndarray, timezone: str) -> np.ndarray:
+    """A column of marks such as EST and EDT gives the offsets that the times themselves lack."""
+    if zones.named_zone(cells[0].as_py()) is not None:
+        return offsets_s  # It names a zone, which `find_zone` has taken.
+    marks, codes = distinct(pc.utf8_upper(cells))
+    stated_s = _offsets_s(table, marks, codes, cells, timezone)
+    return np.where(np.isnan(offsets_s), stated_s, offsets_s)
 
 
 def _offsets_s(
@@ -179,11 +195,9 @@ def _offsets_s(
         texts,
     )
     # 00:00-01:00, 01:00-02:00 and so on are ranges that look like offsets.
-    table.refuse(
-        np.array([len({known[mark] for mark in known if mark}) > _MOST_OFFSETS]),
-        "and the rows after it have too many different offsets. Write a range as 00:00 - 01:00, with spaces.",
-        texts,
-    )
+    if len({known[mark] for mark in known if mark}) > _MOST_OFFSETS:
+        remedy = "Write a range as 00:00 - 01:00, with spaces."
+        raise table.error(0, f"and the rows after it have too many different offsets. {remedy}", texts)
     return np.array([known[mark] for mark in marks], dtype=float)[codes]
 
 
@@ -193,14 +207,17 @@ def _without_strays(table: TextTable, wall_s: np.ndarray, offsets_s: np.ndarray)
     No zone does that, but Energy-Charts' exports do, and taken at its word it makes a gap and a duplicate.
     """
     order = np.argsort(wall_s, kind="stable")
-    ordered_s, offsets_s = offsets_s[order], offsets_s.copy()
-    changes = np.flatnonzero(np.abs(np.diff(ordered_s)) > 0)
+    corrected_s = offsets_s.copy()
+    # Positions in order of time, each the last before the offset changes.
+    changes = np.flatnonzero(np.abs(np.diff(offsets_s[order])) > 0)
     for before, last in pairwise(changes):
-        steps_s = np.diff(wall_s[order[max(before - 1, 0) : last + 3]])
-        even = steps_s[0] > 0 and not np.ptp(steps_s) and steps_s.sum() < DAY_S / 2
-        if even and offsets_s[order[before]] == ordered_s[last + 1]:
-            offsets_s[order[before + 1 : last + 1]] = ordered_s[last + 1]
-            table.notes.append(
-                f"stray offset: {table.place(order[before + 1])} takes that of the rows around it"
-            )
-    return offsets_s
+        strays = order[before + 1 : last + 1]
+        with_neighbours = order[max(before - 1, 0) : last + 3]
+        steps_s = np.diff(wall_s[with_neighbours])
+        ticks_evenly = steps_s[0] > 0 and np.ptp(steps_s) == 0
+        is_brief = steps_s.sum() < DAY_S / 2
+        offset_after_s = offsets_s[order[last + 1]]
+        if ticks_evenly and is_brief and corrected_s[order[before]] == offset_after_s:
+            corrected_s[strays] = offset_after_s
+            table.notes.append(f"stray offset: {table.place(strays[0])} takes that of the rows around it")
+    return corrected_s

@@ -33,18 +33,18 @@ def find_zone(table: TextTable, roles: ColumnRoles, given: str | None, default: 
     heading = " ".join(table.heading(index) for index in roles.used() if index != roles.zone)
     in_heading = zones.zone_in_heading(heading)
     if in_heading and in_heading.is_certain:
-        return _stated_clock(in_heading, "from the header", given or default)
+        return _stated_zone(in_heading, "from the header", given or default)
 
     layout = table.format.layout
     stated = in_heading or table.format.preamble.zone
     if stated:
-        clock = _stated_clock(stated, "from the file", given or layout.timezone or default)
+        zone = _stated_zone(stated, "from the file", given or layout.timezone or default)
     elif layout.timezone:
-        clock = FileZone(layout.timezone, f"as {layout.name} publishes")
+        zone = FileZone(layout.timezone, f"as {layout.name} publishes")
     else:
         assumed = FileZone(default, "assumed, since the file states none; timezone sets it")
         return FileZone(given, "from timezone") if given else assumed
-    return clock if given is None else _beside_key(clock, given)
+    return zone if given is None else _beside_key(zone, given)
 
 
 def _zone_in_column(table: TextTable, roles: ColumnRoles) -> str | None:
@@ -57,7 +57,7 @@ def _zone_in_column(table: TextTable, roles: ColumnRoles) -> str | None:
     return zone
 
 
-def _stated_clock(stated: StatedZone, reason: str, zone_in_use: str) -> FileZone:
+def _stated_zone(stated: StatedZone, reason: str, zone_in_use: str) -> FileZone:
     if stated.mark is None:
         return FileZone(stated.zone or zone_in_use, reason)
     mark = stated.mark
@@ -67,43 +67,43 @@ def _stated_clock(stated: StatedZone, reason: str, zone_in_use: str) -> FileZone
         doubt = f"{mark} names several zones. Set timezone to the one that is meant, such as {options}."
         return FileZone(zone_in_use, reason, mark, doubt=doubt)
     if offset_s is None:
-        doubt = f"{mark} is not a zone that pshp knows. Write an offset such as UTC+05:30 in its place"
-        return FileZone(
-            zone_in_use, reason, mark, doubt=f"{doubt}{'' if stated.is_certain else ', or set timezone'}."
-        )
+        remedy = "Write an offset such as UTC+05:30 in its place"
+        if not stated.is_certain:
+            remedy += ", or set timezone"
+        return FileZone(zone_in_use, reason, mark, doubt=f"{mark} is not a zone that pshp knows. {remedy}.")
     fixed = zones.fixed_zone(offset_s)
     return FileZone(fixed or zone_in_use, reason, mark, offset_s=None if fixed else offset_s)
 
 
-def _beside_key(clock: FileZone, given: str) -> FileZone:
+def _beside_key(zone: FileZone, given: str) -> FileZone:
     """The key settles what the file leaves open, such as whether "PST" follows summer time."""
-    given_s = set(zones.seasonal_offsets_s(given).values())
-    stated_s = (
-        set(zones.seasonal_offsets_s(clock.timezone).values()) if clock.offset_s is None else {clock.offset_s}
-    )
-    if clock.doubt or given_s == stated_s:
+    given_s = _all_offsets_s(given)
+    stated_s = _all_offsets_s(zone.timezone) if zone.offset_s is None else {zone.offset_s}
+    if zone.doubt or given_s == stated_s:
         return FileZone(given, "from timezone")
-    if clock.mark and clock.mark.isalpha() and clock.mark != "UTC" and not given_s & stated_s:
-        return clock._replace(
-            reason=f'{clock.reason}; WARNING: it says {clock.mark}, so timezone = "{given}" is not used'
-        )
-    return FileZone(
-        given, f"from timezone; WARNING: it would otherwise be {clock.mark or clock.timezone}, {clock.reason}"
-    )
+    names_a_region = zone.mark and zone.mark.isalpha() and zone.mark != "UTC"
+    if names_a_region and given_s.isdisjoint(stated_s):
+        warning = f'WARNING: it says {zone.mark}, so timezone = "{given}" is not used'
+        return zone._replace(reason=f"{zone.reason}; {warning}")
+    warning = f"WARNING: it would otherwise be {zone.mark or zone.timezone}, {zone.reason}"
+    return FileZone(given, f"from timezone; {warning}")
 
 
-def check_zone(table: TextTable, clock: FileZone, wall_s: np.ndarray) -> None:
+def _all_offsets_s(timezone: str) -> set[int]:
+    return set(zones.seasonal_offsets_s(timezone).values())
+
+
+def check_zone(table: TextTable, zone: FileZone, wall_s: np.ndarray) -> None:
     """Refuse times whose zone is in doubt. "EDT" over winter dates may mean New York's clock, or UTC-4."""
-    if clock.doubt:
-        raise InputError(f"{table.label}: {clock.doubt}")
-    region = zones.SUMMER_REGIONS.get(clock.mark or "")
-    if region is None:
+    if zone.doubt:
+        raise InputError(f"{table.label}: {zone.doubt}")
+    if zone.mark is None or zone.mark not in zones.SUMMER_REGIONS:
         return
-    summer_s = zones.offset_s(clock.mark or "", region)
-    first_s, _, _ = to_utc(wall_s, region)
-    fixed = zones.fixed_zone(summer_s or 0)
-    table.refuse(
-        wall_s - first_s != summer_s,
-        f'lies in winter, but the file says {clock.mark}. Set timezone to "{region}" if its times follow the '
-        "clock changes" + (f', or to "{fixed}" if they keep summer time all year.' if fixed else "."),
-    )
+    region = zones.SUMMER_REGIONS[zone.mark]
+    summer_s = zones.offset_s(zone.mark, region)
+    instants_s, _, _ = to_utc(wall_s, region)
+    is_winter = wall_s - instants_s != summer_s
+    remedy = f'Set timezone to "{region}" if its times follow the clock changes'
+    if fixed := zones.fixed_zone(summer_s or 0):
+        remedy += f', or to "{fixed}" if they keep summer time all year'
+    table.refuse(is_winter, f"lies in winter, but the file says {zone.mark}. {remedy}.")

@@ -23,16 +23,20 @@ _MISSING = (
 #: USGS: a dry channel, and zero flow.
 _NO_FLOW = "dry|zfl"
 NUMERIC_MARKS = (-999.0, -999.9, -999.99, -9999.0, -9999.9, -9999.99, -99999.0, -999999.0)
+#: A number by its decimal mark, with the other mark between its thousands.
 _SPELLINGS = {
     mark: rf"[-+]?((\d+|[1-9]\d{{0,2}}(\{other}\d{{3}})+)(\{mark}\d*)?|\{mark}\d+)(e[-+]?\d+)?"
     for mark, other in (".,", ",.")
 }
+_THOUSANDS_GAP = (r"(\d)[ \x{a0}\x{202f}\x{2009}'’](\d{3})\b", r"\1\2")
 _REWRITES = (
-    (r"^[−–]", "-"),
-    (r"^(-?)[$€£]\s?|[\s\x{a0}]?[$€£]$", r"\1"),
-    (r"^\(([$€£]?)([\d.,]+)\)$", r"-\2"),
-    (r"^([\d.,]*\d)-$", r"-\1"),
-    *[(r"(\d)[ \x{a0}\x{202f}\x{2009}'’](\d{3})\b", r"\1\2")] * 2,
+    (r"^[−–]", "-"),  # A typographic minus.
+    (r"^(-?)[$€£]\s?|[\s\x{a0}]?[$€£]$", r"\1"),  # A currency sign.
+    (r"^\(([$€£]?)([\d.,]+)\)$", r"-\2"),  # Accountants' brackets.
+    (r"^([\d.,]*\d)-$", r"-\1"),  # A trailing minus.
+    # Twice, since the matches in 1 000 000 overlap.
+    _THOUSANDS_GAP,
+    _THOUSANDS_GAP,
 )
 _LEAST_NUMBERED_COLUMNS = 12
 _LABELS = {"id", "no", "cd", "ptid", "flag", "code"}
@@ -50,8 +54,9 @@ def value_column(table: TextTable, time_columns: set[int]) -> int:
     ]
     numeric = [index for index in others if matches(table.column(index), NUMBER).any()]
     # A row counter or an index that pandas wrote has no name.
-    if len(numeric) > 1 and names[0] == "column 1" and names[numeric[1]] != f"column {numeric[1] + 1}":
-        numeric = [index for index in numeric if index]
+    has_named_rival = len(numeric) > 1 and names[numeric[1]] != f"column {numeric[1] + 1}"
+    if names[0] == "column 1" and has_named_rival:
+        numeric = [index for index in numeric if index != 0]
     choices = numeric or others
     if sum(names[index].isdigit() for index in choices) >= _LEAST_NUMBERED_COLUMNS:
         raise InputError(
@@ -77,7 +82,10 @@ def parse_values(table: TextTable, index: int, options: FileOptions) -> np.ndarr
     texts = pc.if_else(is_missing | is_dry, pa.scalar("0", TEXT), cells)
     values = np.where(is_missing, np.nan, _as_numbers(table, index, texts, options))
     values[values == table.format.preamble.missing] = np.nan
-    values[_marked(table, values, cells, None if options.missing is None else marks)] = np.nan
+    if options.missing is None:
+        values[_has_usual_mark(table, values, cells)] = np.nan
+    else:
+        values[np.isin(values, _numbers_among(marks))] = np.nan
     problem = f"is beyond the limit of {MAX_MAGNITUDE:g}. Correct it, or list it in missing."
     table.refuse(np.abs(values) > MAX_MAGNITUDE, problem, cells)
     return values
@@ -108,50 +116,65 @@ def _as_numbers(table: TextTable, index: int, texts: pa.Array, options: FileOpti
 
 def _marks_needed(table: TextTable, cells: pa.Array, is_text: np.ndarray, options: FileOptions) -> str:
     """The first such text, and the marks in force. Setting `missing` without -999 would make that a value."""
-    marks = options.missing
-    if marks is None:
-        in_force = NUMERIC_MARKS if table.format.layout.numeric_marks else ()
-        spellings = {f"{mark:g}": f"{mark:g}".replace(".", "[.,]") + "([.,]?0+)?" for mark in in_force}
-        marks = [mark for mark, spelling in spellings.items() if matches(cells, spelling).any()]
-    return listing([cells[int(np.argmax(is_text))].as_py(), *marks])
+    first_text = cells[int(np.argmax(is_text))].as_py()
+    if options.missing is not None:
+        return listing([first_text, *options.missing])
+    marks = [f"{mark:g}" for mark in NUMERIC_MARKS] if table.format.layout.numeric_marks else []
+    in_file = [mark for mark in marks if matches(cells, mark.replace(".", "[.,]") + "([.,]?0+)?").any()]
+    return listing([first_text, *in_file])
 
 
 def _decimal_mark(table: TextTable, texts: pa.Array, fits: dict[str, np.ndarray]) -> str:
-    only_dot, only_comma = (fits["."] & ~fits[","]).sum(), (fits[","] & ~fits["."]).sum()
+    """`fits` says, for each mark, which numbers can be read with it."""
+    only_dot = (fits["."] & ~fits[","]).sum()
+    only_comma = (fits[","] & ~fits["."]).sum()
     if only_dot or only_comma:
         return "." if only_dot >= only_comma else ","
-    either = ~matches(texts, "[^.,]*")
-    if not either.any():
+    has_mark = ~matches(texts, "[^.,]*")
+    if not has_mark.any():
         return "."
+
     # Every number with a mark reads both ways, like 1.234. The other columns may tell.
-    cells = pa.array([cell for sample in table.samples for cell in sample if is_number(cell)], TEXT)
-    dot, comma = (matches(cells, _SPELLINGS[mark]) for mark in ".,")
-    shown = [mark for mark, only in ((".", dot & ~comma), (",", comma & ~dot)) if only.any()]
-    if table.format.separator in (",", None) and matches(texts, "[^,]*").all() and "," not in shown:
+    shown = _marks_shown(table)
+    dot_is_usual = table.format.separator in (",", None)
+    has_no_comma = matches(texts, "[^,]*").all()
+    if dot_is_usual and has_no_comma and "," not in shown:
         return "."
     if len(shown) == 1:
         return shown[0]
     if table.format.layout.decimal is None:
-        table.refuse(either, 'may have a decimal or a thousands mark. Set decimal to "." or ",".', texts)
+        table.refuse(has_mark, 'may have a decimal or a thousands mark. Set decimal to "." or ",".', texts)
     return table.format.layout.decimal or "."
 
 
-def _marked(table: TextTable, values: np.ndarray, cells: pa.Array, marks: list[str] | None) -> np.ndarray:
-    """Which values are numbers that stand for a missing one."""
-    if marks is not None:
-        numbers = [mark.replace(",", ".") for mark in marks]
-        return np.isin(values, [float(n) for n in numbers if re.fullmatch(r"-?\d+(\.\d*)?(e[-+]?\d+)?", n)])
-    marked = np.isin(values, NUMERIC_MARKS) & table.format.layout.numeric_marks
-    if marked.any():
-        mark = values[marked][0]
-        if (values[~marked] < mark / 2).any():
-            table.refuse(
-                marked,
-                f'may be a value or a mark for a missing one. Set missing to ["{mark:g}"] if it is a mark, '
-                'or to [""] if it is a value.',
-                cells,
-            )
-        table.notes.append(
-            f"missing: {mark:g} taken as missing in {marked.sum():,} rows (set missing to change that)"
+def _marks_shown(table: TextTable) -> list[str]:
+    """The decimal marks that some number of the table leaves no doubt about."""
+    numbers = pa.array([cell for sample in table.samples for cell in sample if is_number(cell)], TEXT)
+    fits_dot, fits_comma = matches(numbers, _SPELLINGS["."]), matches(numbers, _SPELLINGS[","])
+    is_certain = {".": fits_dot & ~fits_comma, ",": fits_comma & ~fits_dot}
+    return [mark for mark in is_certain if is_certain[mark].any()]
+
+
+def _numbers_among(marks: list[str]) -> list[float]:
+    with_points = [mark.replace(",", ".") for mark in marks]
+    return [float(mark) for mark in with_points if re.fullmatch(r"-?\d+(\.\d*)?(e[-+]?\d+)?", mark)]
+
+
+def _has_usual_mark(table: TextTable, values: np.ndarray, cells: pa.Array) -> np.ndarray:
+    """Which values are numbers such as -999, which stand for a missing one."""
+    is_mark = np.isin(values, NUMERIC_MARKS) & table.format.layout.numeric_marks
+    if not is_mark.any():
+        return is_mark
+    mark = values[is_mark][0]
+    real_values_come_near = (values[~is_mark] < mark / 2).any()
+    if real_values_come_near:
+        table.refuse(
+            is_mark,
+            f'may be a value or a mark for a missing one. Set missing to ["{mark:g}"] if it is a mark, '
+            'or to [""] if it is a value.',
+            cells,
         )
-    return marked
+    table.notes.append(
+        f"missing: {mark:g} taken as missing in {is_mark.sum():,} rows (set missing to change that)"
+    )
+    return is_mark

@@ -11,15 +11,15 @@ _UNIT_COLUMNS = ("unit", "units", "unitofmeasure", "uom", "einheit", "unidad", "
 
 def stated_unit(table: TextTable, index: int, where: dict[str, str]) -> str | None:
     """From the column's heading, else from the rows chosen, the titles or the publisher's habit."""
-    form = table.format
-    found = (
-        units_in(form.names[index], form.units[index]) or _in_unit_columns(table) or _in_chosen(table, where)
-    )
+    names, unit_rows = table.format.names, table.format.units
+    found = units_in(names[index], unit_rows[index]) or _in_unit_columns(table) or _in_chosen(table, where)
     if found:
         # Two units in one heading name nothing that could be converted.
         return " or ".join(found)
-    others_have_units = any(map(units_in, form.names, form.units))
-    return (None if others_have_units else form.preamble.unit) or form.layout.unit
+    # Where other columns state their units, a title's is not meant for the one that does not.
+    others_have_units = any(map(units_in, names, unit_rows))
+    in_titles = None if others_have_units else table.format.preamble.unit
+    return in_titles or table.format.layout.unit
 
 
 def _in_unit_columns(table: TextTable) -> list[str]:
