@@ -16,8 +16,6 @@ def unit_factor(series: Series, currency: str) -> float:
 
 def converted_record(record: Record, series: Series, currency: str) -> tuple[Record, list[str]]:
     """The series' record in its default unit, before `scale`, and warnings."""
-    if record.is_converted:
-        return record, []
     reader_warnings = [
         f"{record.source}: {note.replace('WARNING: ', '')}." for note in record.notes if "WARNING" in note
     ]

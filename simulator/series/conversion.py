@@ -26,7 +26,7 @@ def converted(
 ) -> tuple[Record, list[str]]:
     """The record in the unit of `quantity`, before `scale`, and warnings. `given` is the `unit` key."""
     quantity = quantity or natural_quantity(given or record.unit)
-    if quantity is None or record.is_converted:
+    if quantity is None:
         return record, []
     lengths_s = to_seconds(record.ends) - to_seconds(record.starts)
     by_file = _stated_factors(record.unit, quantity, lengths_s)
@@ -44,7 +44,7 @@ def converted(
         factors, warnings = _beside_scale(record, by_file, scale)
     else:
         factors, warnings = np.ones(len(lengths_s)), _unconverted(record, quantity, scale)
-    in_default_unit = replace(record, values=record.values * factors, unit=quantity.value, is_converted=True)
+    in_default_unit = replace(record, values=record.values * factors, unit=quantity.value)
     return in_default_unit, warnings
 
 

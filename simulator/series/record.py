@@ -83,8 +83,6 @@ class Record:
     timezone: str = "UTC"
     #: Each choice the reader made, as a phrase.
     notes: tuple[str, ...] = ()
-    #: The values are in the simulator's unit already, whatever the file or the scenario's `unit` say.
-    is_converted: bool = False
 
     def known(self) -> KnownIntervals:
         has_value = ~np.isnan(self.values)

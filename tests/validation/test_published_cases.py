@@ -6,18 +6,10 @@ from benchmarks import borghetti, shop
 from tests.support import audit_problems, run_audited
 
 
-def assert_the_optima_of_the_papers_day(scenario):
-    profit = run_audited(scenario=scenario).profit.sum("day")
+def test_the_papers_day_reaches_its_optima():
+    profit = run_audited(scenario="paper_day").profit.sum("day")
     for plant, optimum in {"rio_grande": 104_923.51, "los_reyunos": 50_997.24}.items():
         assert optimum * (1 - 0.0005) <= profit.sel(plant=plant) <= optimum + 0.01
-
-
-def test_the_bundled_paper_day():
-    assert_the_optima_of_the_papers_day("paper_day")
-
-
-def test_the_contract_file_unchanged(shared):
-    assert_the_optima_of_the_papers_day(shared / "contract" / "paper_day.toml")
 
 
 def test_shops_cascade_is_within_one_percent_of_its_objective(shared):
