@@ -17,7 +17,7 @@ from simulator import Terminal, WindowEnd
 from simulator.planning.terminal import TerminalRule
 from simulator.results.cases import stored_change_mwh
 from simulator.scenario.study import Study, prepare
-from simulator.valuation.bound.foresight import break_even_price
+from simulator.valuation.storage_price import break_even_price
 from simulator.valuation.stored_energy import stored_mwh_per_hm3
 from simulator.valuation.water_values.cascade import Cascade
 from simulator.valuation.water_values.recursion import day_before
@@ -32,11 +32,11 @@ def hindsight_rule(study: Study, storage_price: float) -> TerminalRule:
     cascade = Cascade(SampleYears(study.system, calendar, [study.actual]))
     stage = cascade.stage(UPPER)
     stored_mwh = stored_mwh_per_hm3(study.system)[UPPER] * stage.upper.grid_hm3
-    to_come = np.zeros((calendar.days, *stage.heads.shape))
-    to_come[-1] = storage_price * stored_mwh[:, None]
+    profit_to_go = np.zeros((calendar.days, *stage.heads.shape))
+    profit_to_go[-1] = storage_price * stored_mwh[:, None]
     for day in range(calendar.days - 1, 0, -1):
-        to_come[day - 1] = day_before(stage, day, to_come[day][None])[0]
-    cascade.record(UPPER, stage, to_come)
+        profit_to_go[day - 1] = day_before(stage, day, profit_to_go[day][None])[0]
+    cascade.record(UPPER, stage, profit_to_go)
 
     def rule(window: WindowEnd) -> Terminal:
         last_date = (window.time - timedelta(hours=12)).date()

@@ -8,7 +8,7 @@ from simulator.studies.deviations import Deviations, bound_with, deviations_of
 from simulator.studies.marginal_inflow import marginal_inflow
 from simulator.studies.rules import rule_for
 from simulator.studies.run import run_study
-from simulator.valuation.bound.foresight import break_even_price
+from simulator.valuation.storage_price import break_even_price
 
 
 def storage_price_job(scenario: Scenario, sources: Sources) -> Outcome:

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Sequence
 
 from simulator.hydro.curves import Curve
-from simulator.hydro.system import Group
 
 Point = tuple[float, float]
 """m³/s and MW."""
@@ -13,16 +12,6 @@ STANDSTILL: Point = (0.0, 0.0)
 
 def breakpoints(curves: Sequence[Curve]) -> list[Point]:
     return sorted({point for curve in curves for point in zip(curve.flow_m3s, curve.power_mw, strict=True)})
-
-
-def most_power_mw(group: Group, mode: int) -> float:
-    """Of one unit, at any head."""
-    return max((curve.power_mw[-1] for curve in group.all_curves(mode)), default=0.0)
-
-
-def capacity_m3s(group: Group, mode: int) -> float:
-    """The flow of all a group's units together, at the head where that is greatest."""
-    return len(group.units) * group.max_flow_m3s(mode)
 
 
 def upper_envelope(points: Iterable[Point]) -> list[Point]:

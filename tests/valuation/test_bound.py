@@ -6,8 +6,9 @@ import pytest
 import simulator
 from simulator import load_scenario
 from simulator.scenario.study import prepare
-from simulator.valuation.bound.foresight import break_even_price, upper_bound
+from simulator.valuation.bound.foresight import upper_bound
 from simulator.valuation.bound.horizon import Horizon, ShortfallLimits
+from simulator.valuation.storage_price import break_even_price
 from simulator.valuation.stored_energy import stored_mwh_per_hm3
 from tests.support import TINY, UNIT, profile
 

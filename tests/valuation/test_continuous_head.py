@@ -10,7 +10,7 @@ from simulator.scenario.study import prepare
 from simulator.valuation.bound.horizon import Horizon, ShortfallLimits
 from simulator.valuation.bound.operating_points import head_levels
 from simulator.valuation.bound.pairs import reservoir_pairs
-from simulator.valuation.hull import capacity_m3s
+from simulator.valuation.capacity import capacity_m3s
 from tests.valuation.test_random_plants import random_scenario
 
 

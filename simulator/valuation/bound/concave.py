@@ -55,7 +55,7 @@ def upper_hull(x: np.ndarray, y: np.ndarray, stretch: np.ndarray) -> Concave:
     return Concave(stretch * first_x, stretch * first_y, stretched_lengths, np.transpose(slopes))
 
 
-def best_split(parts: Sequence[Concave]) -> Concave:
+def sup_convolution(parts: Sequence[Concave]) -> Concave:
     """The most that several functions give together for a total x: their segments, steepest first."""
     lengths = np.hstack([part.lengths for part in parts])
     slopes = np.hstack([part.slopes for part in parts])

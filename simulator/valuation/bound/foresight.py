@@ -1,4 +1,4 @@
-"""Two questions for an operator who knows the whole study: the most to earn, and the price of storage."""
+"""The most that an operator who knows the whole study could earn, by Lagrangian relaxation."""
 
 import numpy as np
 
@@ -6,16 +6,16 @@ from simulator.errors import RunError
 from simulator.hydro.basins import basins
 from simulator.hydro.curves import RUNNING_MODES
 from simulator.hydro.system import HM3_PER_M3S_HOUR, Group
-from simulator.scenario.study import Study
 from simulator.valuation.bound.head_path import HeadPath
-from simulator.valuation.bound.horizon import Horizon, ShortfallLimits
+from simulator.valuation.bound.horizon import Horizon
+from simulator.valuation.bound.pairs import ReservoirPair
 from simulator.valuation.bound.relaxation import LevelPaths, opening_levels, relaxation, solve_on
 from simulator.valuation.bound.variables import Variables
 from simulator.valuation.linear_programme import Lagrangian
 from simulator.valuation.stored_energy import stored_mwh_per_hm3
 
 ROUNDS = 3
-CLOSE_ENOUGH = 0.003
+GAP = 0.003
 """The relative distance between the bound and the programme's own profit at which the rounds stop."""
 
 
@@ -35,17 +35,14 @@ def _lagrangian_bound(horizon: Horizon, storage_price: float) -> float:
     """
     v = relaxation(horizon)
     v.lp.earn(v.closing, HM3_PER_M3S_HOUR * storage_price * stored_mwh_per_hm3(horizon.system))
-    head_paths = [
-        HeadPath(v, pair)
-        for pair in v.pairs
-        if any(v.levels[group].is_reachable.any(axis=0).sum() > 1 for group in pair.groups)
-    ]
+    head_paths = [HeadPath(v, pair) for pair in v.pairs if _can_change_level(v, pair)]
+    # The opening levels may have no schedule where another level has, such as one that meets the demand.
     solution = solve_on(v, opening_levels(v)) or solve_on(v, None)
     if solution is None:
         raise RunError("the relaxed plant has no schedule. Check the scenario for extreme values.")
     best, levels = _bound_at(v, head_paths, solution.duals)
     for _ in range(ROUNDS - 1):
-        if abs(best - solution.objective) <= CLOSE_ENOUGH * abs(best):
+        if abs(best - solution.objective) <= GAP * abs(best):
             break
         solution = solve_on(v, levels)
         if solution is None:
@@ -53,6 +50,11 @@ def _lagrangian_bound(horizon: Horizon, storage_price: float) -> float:
         bound, levels = _bound_at(v, head_paths, solution.duals)
         best = min(best, bound)
     return best
+
+
+def _can_change_level(v: Variables, pair: ReservoirPair) -> bool:
+    is_ever_reachable = [v.levels[group].is_reachable.any(axis=0) for group in pair.groups]
+    return any(by_level.sum() > 1 for by_level in is_ever_reachable)
 
 
 def _bound_at(v: Variables, head_paths: list[HeadPath], duals: np.ndarray) -> tuple[float, LevelPaths]:
@@ -69,7 +71,10 @@ def _bound_at(v: Variables, head_paths: list[HeadPath], duals: np.ndarray) -> tu
         # A reservoir may belong to a second pair, and must not earn twice.
         margins_left[volume] = 0.0
         groups_left = [group for group in groups_left if group not in path_levels]
-    bound += sum(_earnings_on_one_level(v, group, int(levels[group][0]), priced) for group in groups_left)
+    for group in groups_left:
+        only_level = int(levels[group][0])
+        bound += _earnings_on_one_level(v, group, only_level, priced)
+    # Every other column goes to whichever of its bounds earns more.
     bound += float(np.maximum(margins_left * problem.lower, margins_left * problem.upper).sum())
     return bound, levels
 
@@ -77,28 +82,5 @@ def _bound_at(v: Variables, head_paths: list[HeadPath], duals: np.ndarray) -> tu
 def _earnings_on_one_level(v: Variables, group: Group, level: int, priced: Lagrangian) -> float:
     """Every available unit runs on the point with the best margin, or stands still."""
     margins = [v.running[group, mode].margins(priced.duals, slice(None), level) for mode in RUNNING_MODES]
-    return float(v.horizon.available_units(group) @ np.hstack(margins).max(axis=1, initial=0.0))
-
-
-def break_even_price(study: Study) -> float:
-    """The price per MWh in store at which the best schedule ends with the energy that it began with.
-
-    It is the shadow price of that condition at the opening heads, between zero and the highest spot price.
-    """
-    system, actual = study.system, study.actual[study.calendar.study]
-    mwh_per_hm3 = stored_mwh_per_hm3(system)
-    spare_mwh = mwh_per_hm3 @ [reservoir.initial_hm3 - reservoir.min_hm3 for reservoir in system.reservoirs]
-    # Asking for a hair less, or from empty lakes a hair more, leaves a single shadow price.
-    hair_mwh = 0.01 * actual.step_hours * HM3_PER_M3S_HOUR * mwh_per_hm3.max()
-    least_change_mwh = -hair_mwh if spare_mwh > hair_mwh else hair_mwh
-    # As in a run, obligations are given up only where they cannot be met, and withdrawals last.
-    for obligations, withdrawals in ((0.0, 0.0), (np.inf, 0.0), (np.inf, np.inf)):
-        v = relaxation(Horizon.of(study, ShortfallLimits.uniform(system, obligations, withdrawals)))
-        kept = v.lp.rows(least_change_mwh, np.inf)
-        v.lp.add(kept, v.closing, HM3_PER_M3S_HOUR * mwh_per_hm3)
-        bought_mwh = v.lp.columns(0.0, np.inf)
-        v.lp.add(kept, bought_mwh)
-        v.lp.earn(bought_mwh, -max(actual.price.max(), 0.0))
-        if solution := solve_on(v, opening_levels(v)):
-            return abs(float(solution.duals[kept]))
-    raise RunError("no storage price was found. State one with valuation.storage_price.")
+    best_margin = np.hstack(margins).max(axis=1, initial=0.0)
+    return float(v.horizon.available_units(group) @ best_margin)

@@ -10,7 +10,7 @@ from simulator.hydro.curves import RUNNING_MODES
 from simulator.hydro.system import TOLERANCE_HM3
 from simulator.valuation.bound.operating_points import HeadLevels
 from simulator.valuation.bound.pairs import ReservoirPair
-from simulator.valuation.hull import capacity_m3s
+from simulator.valuation.capacity import capacity_m3s
 
 MOST_STATES = 25_000_000
 """Steps times cells."""
@@ -26,13 +26,15 @@ class DifferenceGrid:
         bottom_hm3 = min(least_hm3.min(), pair.opening_difference_hm3)
         extent_hm3 = max(most_hm3.max(), pair.opening_difference_hm3) - bottom_hm3
         fall_hm3, rise_hm3 = np.clip(_greatest_fall_and_rise_hm3(pair), 0, extent_hm3)
-        self.cell_hm3 = max(
-            (fall_hm3 + rise_hm3) / MOST_MOVES, extent_hm3 * min(1, pair.horizon.steps / MOST_STATES)
-        )
-        self.floors_hm3 = bottom_hm3 + self.cell_hm3 * np.arange(int(extent_hm3 / self.cell_hm3) + 1)
-        self.moves = np.arange(
-            math.ceil(rise_hm3 / self.cell_hm3), -math.ceil(fall_hm3 / self.cell_hm3) - 1, -1
-        )
+        # Each step's rounding gives the plant up to a cell, so cells are as small as time and memory allow.
+        least_for_time_hm3 = (fall_hm3 + rise_hm3) / MOST_MOVES
+        least_for_memory_hm3 = extent_hm3 * min(1, pair.horizon.steps / MOST_STATES)
+        self.cell_hm3 = max(least_for_time_hm3, least_for_memory_hm3)
+        cell_count = int(extent_hm3 / self.cell_hm3) + 1
+        self.floors_hm3 = bottom_hm3 + self.cell_hm3 * np.arange(cell_count)
+        rise_cells = math.ceil(rise_hm3 / self.cell_hm3)
+        fall_cells = math.ceil(fall_hm3 / self.cell_hm3)
+        self.moves = np.arange(rise_cells, -fall_cells - 1, -1)
         """In cells, from the greatest rise to the greatest fall."""
 
         edges_hm3 = np.unique(np.concatenate([each.edges_hm3 for each in levels]))

@@ -11,7 +11,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from simulator.hydro.curves import RUNNING_MODES, Mode
 from simulator.hydro.system import HM3_PER_M3S_HOUR, Group
-from simulator.valuation.bound.concave import Concave, best_split, upper_hull
+from simulator.valuation.bound.concave import Concave, sup_convolution, upper_hull
 from simulator.valuation.bound.grid import DifferenceGrid
 from simulator.valuation.bound.pairs import ReservoirPair
 from simulator.valuation.bound.variables import Variables
@@ -83,7 +83,7 @@ class HeadPath:
                     self._unit_earnings(group, level, priced, steps)
                     for group, level in zip(groups, levels, strict=True)
                 ]
-                by_zone.append(best_split(by_group).most_between(least_rise_hm3, most_rise_hm3))
+                by_zone.append(sup_convolution(by_group).most_between(least_rise_hm3, most_rise_hm3))
             yield from np.stack(by_zone, axis=1)
 
     def _unit_earnings(self, group: Group, level: int, priced: Lagrangian, steps: slice) -> Concave:
@@ -100,7 +100,8 @@ class HeadPath:
                 # The discharge may overflow from the lower reservoir, which then stays as it is.
                 may_spill = self.horizon.bounds.most_spill_m3s[steps, pair.lower] > 0
                 spill_margin = np.minimum(priced.margins[self.v.spill[steps, pair.lower]], 0.0)
-                rises_hm3.append(-pair.weights[0] * HM3_PER_M3S_HOUR * self.horizon.step_hours * flow_m3s)
+                discharged_hm3 = HM3_PER_M3S_HOUR * self.horizon.step_hours * flow_m3s
+                rises_hm3.append(-pair.weights[0] * discharged_hm3)
                 earnings.append(margins + np.where(may_spill, spill_margin, -np.inf)[:, None] * flow_m3s)
         return upper_hull(np.concatenate(rises_hm3), np.hstack(earnings), available)
 
@@ -112,13 +113,13 @@ class HeadPath:
             first_hm3 = lowest_hm3 if weight > 0 else highest_hm3
             first_earned = price * (first_hm3 - horizon.opening_hm3[reservoir])
             length_hm3 = abs(weight) * (highest_hm3 - lowest_hm3)
-            parts.append(
-                Concave(weight * first_hm3, first_earned, length_hm3[:, None], price[:, None] / weight)
-            )
-        return best_split(parts)
+            slope = price / weight
+            parts.append(Concave(weight * first_hm3, first_earned, length_hm3[:, None], slope[:, None]))
+        return sup_convolution(parts)
 
     def _most_in_each_cell(self, corners_hm3: np.ndarray, corners_earned: np.ndarray) -> np.ndarray:
         """Of a concave function: its value at the point of the cell that is nearest to its peak."""
         floors_hm3 = self.grid.floors_hm3
-        best_hm3 = np.clip(corners_hm3[corners_earned.argmax()], floors_hm3, floors_hm3 + self.grid.cell_hm3)
+        peak_hm3 = corners_hm3[corners_earned.argmax()]
+        best_hm3 = np.clip(peak_hm3, floors_hm3, floors_hm3 + self.grid.cell_hm3)
         return np.asarray(np.interp(best_hm3, corners_hm3, corners_earned))

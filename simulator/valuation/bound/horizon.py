@@ -12,7 +12,7 @@ from simulator.hydro.volume_bounds import FlowLimits, VolumeBounds, volume_bound
 from simulator.scenario.conditions import Conditions
 from simulator.scenario.schema.market import Intraday
 from simulator.scenario.study import Study
-from simulator.valuation.hull import capacity_m3s, most_power_mw
+from simulator.valuation.capacity import capacity_m3s, most_power_mw
 
 _BY_PLANT = ("demand_mw", "ramp_mw")
 SPARE_SHARE = 1e-3

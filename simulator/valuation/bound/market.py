@@ -64,7 +64,8 @@ def day_ahead_and_intraday(v: Variables) -> None:
     if actual.price_impact_per_gw:
         total = lp.rows(np.zeros(horizon.steps), 0.0)
         lp.add(total[:, None], day_ahead)
-        segments, square = lp.convex_power(total, max(most_mw.sum(), -least_mw.sum()), 2, IMPACT_TANGENTS)
+        most_total_mw = max(most_mw.sum(), -least_mw.sum())
+        segments, square = lp.convex_power(total, most_total_mw, 2, IMPACT_TANGENTS)
         lp.earn(segments, -horizon.step_hours * actual.price_impact_per_gw / MW_PER_GW * square)
 
 
@@ -99,9 +100,11 @@ def _reserve_sale(v: Variables, product: Reserves, direction: int) -> np.ndarray
     horizon, actual = v.horizon, v.horizon.actual
     price = (actual.reserve_up_price, actual.reserve_down_price)[direction]
     least_mw, most_mw = horizon.output_range_mw
-    most_reserve_mw = np.minimum((product.max_up_mw, product.max_down_mw)[direction], most_mw - least_mw)
+    market_limit_mw = (product.max_up_mw, product.max_down_mw)[direction]
+    most_reserve_mw = np.minimum(market_limit_mw, most_mw - least_mw)
     block = np.arange(horizon.steps) if actual.reserve_block is None else actual.reserve_block
     block = block - block[0]
-    sold = v.lp.columns(np.zeros((block[-1] + 1, 1)), most_reserve_mw)[block]
+    sold_by_block = v.lp.columns(np.zeros((block[-1] + 1, 1)), most_reserve_mw)
+    sold = sold_by_block[block]
     v.lp.earn(sold, horizon.step_hours * price[:, None])
     return sold

@@ -14,7 +14,8 @@ from simulator.hydro.heads import penstock_losses_m
 from simulator.hydro.system import Group, System
 from simulator.valuation.bound.enclosure import Range, enclosing_points
 from simulator.valuation.bound.pairs import ReservoirPair
-from simulator.valuation.hull import STANDSTILL, breakpoints, capacity_m3s, lower_envelope, upper_envelope
+from simulator.valuation.capacity import capacity_m3s
+from simulator.valuation.hull import STANDSTILL, breakpoints, lower_envelope, upper_envelope
 
 BAND_SHARE = 0.005
 """Of the head: the width of the bands into which a continuous head is cut."""
@@ -66,11 +67,14 @@ class HeadLevels:
     def is_reachable(self) -> np.ndarray:
         """By step and level."""
         least_hm3, most_hm3 = self.pair.difference_range_hm3[..., None]
-        return (least_hm3 <= [*self.edges_hm3, np.inf]) & (most_hm3 >= [-np.inf, *self.edges_hm3])
+        bottoms_hm3 = [-np.inf, *self.edges_hm3]
+        tops_hm3 = [*self.edges_hm3, np.inf]
+        return (least_hm3 <= tops_hm3) & (most_hm3 >= bottoms_hm3)
 
     def nearest_to_opening(self) -> np.ndarray:
         """By step: the opening level, or the nearest that the step can reach."""
-        distance = np.abs(np.arange(len(self.edges_hm3) + 1) - self.at(self.pair.opening_difference_hm3))
+        opening_level = self.at(self.pair.opening_difference_hm3)
+        distance = np.abs(np.arange(len(self.edges_hm3) + 1) - opening_level)
         return np.where(self.is_reachable, distance, np.inf).argmin(axis=1)
 
 
@@ -78,9 +82,10 @@ def head_levels(pair: ReservoirPair, group: Group) -> HeadLevels:
     if not group.has_continuous_head:
         points = {int(mode): _tabled_points(pair, group, mode) for mode in RUNNING_MODES}
         return HeadLevels(pair, np.array(group.edges_hm3), points)
-    least_hm3, most_hm3 = pair.difference_range_hm3[0].min(), pair.difference_range_hm3[1].max()
+    least_hm3, most_hm3 = pair.difference_range_hm3.min(), pair.difference_range_hm3.max()
     least_m, most_m = pair.head_range_m(group, least_hm3, most_hm3)
-    band_count = int(np.clip(np.ceil((most_m - least_m) / (BAND_SHARE * most_m)), 1, MOST_BANDS))
+    band_m = BAND_SHARE * most_m
+    band_count = int(np.clip(np.ceil((most_m - least_m) / band_m), 1, MOST_BANDS))
     edges_hm3 = np.linspace(least_hm3, most_hm3, band_count + 1)
     bands_m = [pair.head_range_m(group, low_hm3, high_hm3) for low_hm3, high_hm3 in pairwise(edges_hm3)]
     points = {int(mode): _continuous_points(pair, group, mode, bands_m) for mode in RUNNING_MODES}

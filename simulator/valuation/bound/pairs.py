@@ -8,7 +8,7 @@ import numpy as np
 from simulator.hydro.curves import Mode
 from simulator.hydro.system import HM3_PER_M3S_HOUR, TOLERANCE_HM3, Group
 from simulator.valuation.bound.horizon import Horizon
-from simulator.valuation.hull import capacity_m3s
+from simulator.valuation.capacity import capacity_m3s
 
 LEAST_WEIGHT = 1e-3
 """A surface that never moves still counts a little, since the head path divides by its weight."""

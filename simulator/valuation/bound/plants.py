@@ -8,7 +8,7 @@ from simulator.hydro.curves import RUNNING_MODES, Mode
 from simulator.hydro.physics import MW_PER_M3S_M
 from simulator.valuation.bound.horizon import SPARE_SHARE
 from simulator.valuation.bound.variables import Variables
-from simulator.valuation.hull import capacity_m3s
+from simulator.valuation.capacity import capacity_m3s
 
 FRICTION_TANGENTS = 8
 
@@ -54,7 +54,8 @@ def ramps(v: Variables) -> None:
     least_mw, most_mw = horizon.output_range_mw
     most_excess_mw = np.tile(most_mw - least_mw, (horizon.steps - 1, 1))
     # Two sets of columns would each be given the whole total, so both directions share one.
-    rise, fall = np.split(v.shortfall(np.vstack([most_excess_mw] * 2), horizon.limits.ramp_mw), 2)
+    excess = v.shortfall(np.vstack([most_excess_mw] * 2), horizon.limits.ramp_mw)
+    rise, fall = np.split(excess, 2)
     for index, plant in enumerate(plants):
         if plant.ramp_mw_per_hour is None:
             continue
@@ -78,22 +79,23 @@ def penstock_friction(v: Variables) -> None:
     Σ friction ≥ Σ weight of water × loss factor × |net flow|³
     """
     system, zeros = v.horizon.system, np.zeros(v.horizon.steps)
-    borne: dict[int, np.ndarray] = {}
+    friction_rows: dict[int, np.ndarray] = {}
     for penstock, positions in system.penstocks:
         groups = [system.groups[position] for position in positions]
         plant = groups[0].plant
-        if plant not in borne:
-            borne[plant] = v.lp.rows(zeros, np.inf)
+        if plant not in friction_rows:
+            friction_rows[plant] = v.lp.rows(zeros, np.inf)
         net_flow = v.lp.rows(zeros, 0.0)
         for group, mode in product(groups, RUNNING_MODES):
             units = v.running[group, mode]
             units.add(net_flow, mode * units.points.flow_m3s)
         most_m3s = max(sum(capacity_m3s(group, mode) for group in groups) for mode in RUNNING_MODES)
         segments, cube = v.lp.convex_power(net_flow, (1 + SPARE_SHARE) * most_m3s, 3, FRICTION_TANGENTS)
-        v.lp.add(borne[plant][:, None], segments, -MW_PER_M3S_M * penstock.head_loss_m_per_m3s2 * cube)
+        lost_mw = MW_PER_M3S_M * penstock.head_loss_m_per_m3s2 * cube
+        v.lp.add(friction_rows[plant][:, None], segments, -lost_mw)
     for units in v.running.values():
         if units.group.penstocks:
-            units.add(borne[units.group.plant], units.points.friction_mw)
+            units.add(friction_rows[units.group.plant], units.points.friction_mw)
             # The points allow the flow of a high loss with the power of a low one, which can be too much.
             limit_mw = (1 + SPARE_SHARE) * units.points.most_mw
             units.add(v.lp.rows(zeros, np.inf), limit_mw - units.points.power_mw)

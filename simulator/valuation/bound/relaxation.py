@@ -16,7 +16,7 @@ from simulator.valuation.bound import market, plants, water
 from simulator.valuation.bound.horizon import Horizon
 from simulator.valuation.bound.variables import Variables
 
-FAMILIES = (
+CONSTRAINT_FAMILIES = (
     water.water_balance,
     water.seasonal_limits,
     plants.running_costs,
@@ -35,7 +35,7 @@ LevelPaths = Mapping[Group, np.ndarray]
 
 def relaxation(horizon: Horizon) -> Variables:
     v = Variables(horizon)
-    for family in FAMILIES:
+    for family in CONSTRAINT_FAMILIES:
         family(v)
     return v
 
@@ -57,5 +57,5 @@ def solve_on(v: Variables, paths: LevelPaths | None) -> LinearSolution | None:
         # No more units run than are available, (5).
         availability = lp.rows(-np.inf, v.horizon.available_units(group))
         for mode in RUNNING_MODES:
-            v.running[group, mode].enter(lp, is_open, availability)
+            v.running[group, mode].add_columns(lp, is_open, availability)
     return solve_linear(lp.problem())

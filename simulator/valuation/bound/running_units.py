@@ -43,7 +43,7 @@ class RunningUnits:
         """Each unit earns a price, by step, on an amount, by point."""
         self._earnings.append((price, per_unit))
 
-    def enter(self, lp: LinearProgramme, is_open: np.ndarray, availability: np.ndarray) -> None:
+    def add_columns(self, lp: LinearProgramme, is_open: np.ndarray, availability: np.ndarray) -> None:
         """Make columns for the open levels, by step and level, and count them in `availability`."""
         steps, points = np.nonzero(is_open[:, self.points.level] & self.may_run[:, None])
         columns = lp.columns(np.zeros(len(steps)), len(self.group.units))

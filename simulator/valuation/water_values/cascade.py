@@ -9,7 +9,7 @@ from scipy.optimize import isotonic_regression
 
 from simulator.hydro.curves import Mode
 from simulator.hydro.system import HM3_PER_M3S_HOUR, Group
-from simulator.valuation.hull import capacity_m3s
+from simulator.valuation.capacity import capacity_m3s
 from simulator.valuation.stored_energy import stored_mwh_per_hm3
 from simulator.valuation.water_values.merit_order import daily_choices
 from simulator.valuation.water_values.recursion import Lake, Stage, expected_profit
@@ -88,7 +88,7 @@ class Cascade:
         )
 
     def record(self, upper: int, stage: Stage, profit: np.ndarray) -> None:
-        """Turn the profit to come, by day and both grids, into the values of a reservoir and its partner."""
+        """Turn the profit to go, by day and both grids, into the values of a reservoir and its partner."""
         partner = self._partner(upper)
         next_below = self._first_upper_from(self._drains_to(upper))
         self.values.uppers[upper] = UpperReservoir(self._refill_days(upper, stage), next_below)

@@ -24,6 +24,8 @@ class Lake:
 
 @dataclass(frozen=True, eq=False)
 class Stage:
+    """What each day offers one upper reservoir and its partner, in every sample year."""
+
     upper: Lake
     lower: Lake | None
     spills_to_lower: bool
@@ -48,20 +50,20 @@ class _Closing:
 
 
 def expected_profit(stage: Stage) -> np.ndarray:
-    """By day and both grids: the profit to come after the day's end, less a constant.
+    """By day and both grids: the profit to go after the day's end, less a constant.
 
     A week meets each sample with equal chance, whatever came before, and knows it from its first day.
     """
     year_count = stage.earned.shape[1]
-    to_come = np.zeros(stage.heads.shape) + _balancing_value(stage) * stage.upper.grid_hm3[:, None]
-    by_day = np.zeros((DAYS, *to_come.shape))
+    profit_to_go = np.zeros(stage.heads.shape) + _balancing_value(stage) * stage.upper.grid_hm3[:, None]
+    by_day = np.zeros((DAYS, *profit_to_go.shape))
     for week in [*reversed(range(WEEKS))] * PASSES:
-        by_year = np.repeat(to_come[None], year_count, axis=0)
+        by_year = np.repeat(profit_to_go[None], year_count, axis=0)
         for day in reversed(range(7 * week, 7 * week + 7)):
             by_day[day] = by_year.mean(axis=0)
             by_year = day_before(stage, day, by_year)
         # Only differences matter, and without its mean the sum does not grow.
-        to_come = by_year.mean(axis=0) - by_year.mean()
+        profit_to_go = by_year.mean(axis=0) - by_year.mean()
     return by_day
 
 
@@ -74,12 +76,13 @@ def _balancing_value(stage: Stage) -> float:
     for _ in range(BISECTIONS):
         value = (low + high) / 2
         best_choice = (earned - value * taken_hm3).argmax(axis=2, keepdims=True)
-        is_too_low = np.take_along_axis(taken_hm3, best_choice, 2).mean() > stage.upper.net_inflow_hm3.mean()
+        released_hm3 = np.take_along_axis(taken_hm3, best_choice, 2)
+        is_too_low = released_hm3.mean() > stage.upper.net_inflow_hm3.mean()
         low, high = (value, high) if is_too_low else (low, value)
     return high
 
 
-def day_before(stage: Stage, day: int, to_come: np.ndarray) -> np.ndarray:
+def day_before(stage: Stage, day: int, profit_to_go: np.ndarray) -> np.ndarray:
     """The best choice's earnings and what comes after it. Arrays are by year, both grids and choice."""
     taken_hm3 = stage.taken_hm3[day][:, stage.heads]
     earned = stage.earned[day][:, stage.heads]
@@ -95,7 +98,8 @@ def day_before(stage: Stage, day: int, to_come: np.ndarray) -> np.ndarray:
         lower = _closing(stage.lower, day, stage.lower.grid_hm3[:, None] + arriving_hm3)
         earned -= stage.penalty_per_hm3 * lower.below_floor_hm3
         earned += stage.lower.spill_value[day] * lower.spill_hm3
-    return np.asarray((earned + _interpolated(to_come, upper, lower)).max(axis=3))
+    by_choice = earned + _interpolated(profit_to_go, upper, lower)
+    return np.asarray(by_choice.max(axis=3))
 
 
 def _closing(lake: Lake, day: int, before_inflow_hm3: np.ndarray) -> _Closing:

@@ -6,12 +6,9 @@ Generated series get noise that no member meets. A record gives way to weeks dra
 import hashlib
 import math
 from dataclasses import dataclass, replace
-from datetime import date
 
 import numpy as np
-import pandas as pd
 
-from simulator import limits
 from simulator.errors import InputError
 from simulator.scenario.actuals import actual_conditions
 from simulator.scenario.conditions import Conditions
@@ -22,24 +19,20 @@ from simulator.scenario.load import with_settings
 from simulator.scenario.records import source_id
 from simulator.scenario.sampler import Sampler
 from simulator.scenario.schema.root import Scenario
-from simulator.scenario.schema.series import Series
 from simulator.scenario.study import Study
 from simulator.scenario.units import converted_record
 from simulator.series.calendar import Calendar, market_calendar
 from simulator.series.randomness import Draws
 from simulator.series.record import Record
-from simulator.valuation.water_values.bootstrap import LEAST_BLOCKS, YEARS, Blocks
+from simulator.valuation.water_values.bootstrap import YEARS, Blocks
+from simulator.valuation.water_values.pools import Pools, Uses, date_read, is_changed_inflow
 from simulator.valuation.water_values.price_level import PriceLevel, daily_means
 from simulator.valuation.water_values.samples import DAYS, SampleYears
 
 PRICE: Key = ("market", "price")
 USED_MARKET_KEYS = {"currency", "price", "pumping_fee", "price_impact_per_gw"}
 """The recursion reads no other, so no other record need reach back before the study."""
-GRID_LIMITS = ("max_generation_mw", "max_pumping_mw")
 UNUSED_TABLES = {"strategy", "strategies", "demand_forecast", "inflow_forecast", "metered"}
-
-Uses = list[tuple[Key, Series]]
-"""The series that read one record."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,15 +55,15 @@ def training_years(study: Study) -> Training:
         first_key, _ = uses[0]
         record = study.sources[name].record
         blocks = Blocks(dotted(first_key), record, calendar.timezone)
-        choice = _BlockChoice(study, blocks, uses)
+        candidates = Pools(study, blocks, uses)
         own_dates = dates[:: blocks.days]
-        pools = [choice.pool(day) for day in own_dates[:-1].tolist()]
+        pools = [candidates.for_day(day) for day in own_dates[:-1].tolist()]
         factors = np.ones(len(blocks.dates))
-        if choice.is_in_sample:
+        if candidates.is_in_sample:
             in_sample += [dotted(key) for key, _ in uses]
         elif PRICE in dict(uses):
             price_level = _price_level(study, draws)
-            first_date = _date_read(study, PRICE, study.scenario.market.price, calendar.start)
+            first_date = date_read(study, PRICE, study.scenario.market.price, calendar.start)
             factors = price_level.to_opening_level(blocks.days_after(first_date))
         # Series that share a record get the same weeks, but each has a unit of its own.
         for key, series in uses:
@@ -123,14 +116,6 @@ def _is_in_unused_table(key: Key) -> bool:
     return bool(UNUSED_TABLES & {key[0], *key[2:3]})
 
 
-def _is_inflow(key: Key) -> bool:
-    return key[0] == "reservoirs" and key[2] == "inflow"
-
-
-def _is_changed_inflow(study: Study, key: Key) -> bool:
-    return _is_inflow(key) and study.scenario.inflow.covers(key[1])
-
-
 def _recorded_series(study: Study) -> dict[str, Uses]:
     """By source, those to draw weeks from. `inflow.model` makes draws of its own."""
     by_source: dict[str, Uses] = {}
@@ -140,7 +125,7 @@ def _recorded_series(study: Study) -> dict[str, Uses]:
     return {
         name: uses
         for name, uses in by_source.items()
-        if not (study.scenario.inflow.model and all(_is_changed_inflow(study, key) for key, _ in uses))
+        if not (study.scenario.inflow.model and all(is_changed_inflow(study, key) for key, _ in uses))
     }
 
 
@@ -152,74 +137,8 @@ def _block_dates(study: Study) -> np.ndarray:
     return np.datetime64(study.calendar.start) + np.arange(-margin_days, DAYS + margin_days + 1)
 
 
-def _date_read(study: Study, key: Key, series: Series, day: date) -> np.datetime64:
-    """The date in the record that a day of the study reads."""
-    start, changes = study.calendar.start, study.scenario.inflow
-    year, shift_days = series.from_year, 0
-    if _is_changed_inflow(study, key):
-        year, shift_days = changes.year or year, changes.shift_days
-    moved = pd.Timestamp(day) + pd.DateOffset(years=(year or start.year) - start.year)
-    return np.datetime64(moved.date()) - shift_days
-
-
 def _price_level(study: Study, draws: Draws) -> PriceLevel:
     calendar = price_history(study).calendar
     # All members share the values, so any noise on the record must be none of theirs.
     prices = values_on(calendar, replace(study, draws=draws), PRICE, study.scenario.market.price)
     return PriceLevel(daily_means(prices, calendar, end_day=0))
-
-
-class _BlockChoice:
-    """Which of a record's blocks may stand in for a week of a sample year."""
-
-    def __init__(self, study: Study, blocks: Blocks, uses: Uses) -> None:
-        self.blocks, self.is_in_sample = blocks, False
-        first_dates = [_date_read(study, key, series, study.calendar.start) for key, series in uses]
-        days_in = np.array([blocks.days_after(first_date) for first_date in first_dates])
-        self.is_past = (days_in <= -blocks.days).all(axis=0)
-
-        def lies_outside(days: int) -> np.ndarray:
-            return np.asarray(((days_in <= -blocks.days) | (days_in >= days)).all(axis=0))
-
-        self.is_outside_study = lies_outside(study.calendar.days)
-        self.is_another_year = lies_outside(max(study.calendar.days, DAYS) + limits.LOOKAHEAD_DAYS)
-        # Rivers and operating limits live by their seasons. Prices and demand can do with any past week.
-        self.is_seasonal = all(key[0] == "reservoirs" or key[-1] in GRID_LIMITS for key, _ in uses)
-        self.study, self.first_use = study, uses[0]
-        self.is_replayed = any(
-            series.from_year or (_is_changed_inflow(study, key) and study.scenario.inflow.year)
-            for key, series in uses
-        )
-
-    def pool(self, day: date) -> np.ndarray:
-        if not self.is_seasonal:
-            # With from_year, the record's weekends fall on other weekdays of the study.
-            day = _date_read(self.study, *self.first_use, day).item()
-        pool = self._out_of_sample(day)
-        if pool is None:
-            self.is_in_sample = True
-            return self._in_sample(day)
-        return pool
-
-    def _out_of_sample(self, day: date) -> np.ndarray | None:
-        blocks, same_weekday = self.blocks, self.blocks.same_weekday(day)
-        past = same_weekday & self.is_past
-        pool = blocks.nearest_in_season(day, past)
-        if not self.is_seasonal:
-            return past if pool is None and past.sum() >= LEAST_BLOCKS else pool
-        # A replayed year is one of many, and those after it tell of the climate as much as those before.
-        if pool is None or self.is_replayed:
-            return blocks.nearest_in_season(day, same_weekday & self.is_another_year)
-        return pool
-
-    def _in_sample(self, day: date) -> np.ndarray:
-        """As far as the record allows, the study is still left out, and above all this very week."""
-        blocks = self.blocks
-        alike = blocks.same_weekday(day) & (blocks.dates != np.datetime64(day))
-        outside = alike & self.is_outside_study
-        for allowed in (outside, alike):
-            if (pool := blocks.nearest_in_season(day, allowed)) is not None:
-                return pool
-        if outside.sum() >= LEAST_BLOCKS:
-            return outside
-        return alike if alike.any() else np.ones_like(alike)
