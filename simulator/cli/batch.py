@@ -41,7 +41,9 @@ def present(
 ) -> None:
     """Without `show`, as JSON. The exit status is 1 if anything failed."""
     warn(summary["warnings"])
-    summary |= {"output": str(saved)} | (report_beside(result, saved) if report else {})
+    summary["output"] = str(saved)
+    if report:
+        summary |= report_beside(result, saved)
     if show is None:
         print_json(summary)
     else:

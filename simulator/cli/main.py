@@ -1,4 +1,4 @@
-"""The `pshp` command. Each command imports its libraries when it runs, so that `--help` is quick."""
+"""The `pshp` command: its subcommands, and how it ends on an error."""
 
 import logging
 import signal

@@ -36,9 +36,10 @@ def load(name: str, settings: list[str] | None, days: int | None = None) -> "Sce
     from simulator.scenario.keys import parse_settings
     from simulator.scenario.load import load_scenario
 
-    return load_scenario(
-        name, parse_settings([*(settings or ()), *([] if days is None else [f"time.days={days}"])])
-    )
+    texts = list(settings or ())
+    if days is not None:
+        texts.append(f"time.days={days}")
+    return load_scenario(name, parse_settings(texts))
 
 
 def default_output(name: str, tag: str = "") -> Path:

@@ -1,6 +1,7 @@
 """Tables on stdout; progress and warnings on stderr. A user's text is never read as markup."""
 
 import json
+import math
 import os
 import re
 import sys
@@ -32,7 +33,11 @@ def print_json(summary: dict[str, Any]) -> None:
 
 
 def number(value: float | None, decimals: int = 0) -> str:
-    return "-" if value is None or value != value else f"{round(value, decimals) + 0.0:,.{decimals}f}"
+    """In plain ASCII, unlike the report's, for consoles and for scripts that read the table."""
+    if value is None or math.isnan(value):
+        return "-"
+    rounded = round(value, decimals) + 0.0  # Adding zero turns −0.0 into 0.0.
+    return f"{rounded:,.{decimals}f}"
 
 
 def print_table(

@@ -48,7 +48,7 @@ def reproduce(
 
 
 def _print_page(page: "Page") -> None:
-    from simulator.report.blocks import Table
+    from simulator.report.blocks import PageTable
 
     def plain(text: str) -> str:
         """A console without the true minus sign would lose it."""
@@ -61,7 +61,7 @@ def _print_page(page: "Page") -> None:
     paragraph(page.title)
     for section in page.sections:
         paragraph(section.text and f"{section.title}. {section.text}")
-        for table in (block for block in section.blocks if isinstance(block, Table)):
+        for table in (block for block in section.blocks if isinstance(block, PageTable)):
             rows = [[plain(cell) for cell in row] for row in table.rows]
             print_table(table.title, table.header, rows, table.text_columns)
             print()

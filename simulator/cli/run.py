@@ -44,6 +44,7 @@ def run(
 
     study = prepare(options.load(scenario, settings, days))
     warn(study.warnings)
+    # Only now, so that a mistake in the scenario is reported before the solver has loaded.
     from simulator.studies.run import run_to_file
 
     output = output or options.default_output(scenario)

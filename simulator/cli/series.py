@@ -1,5 +1,6 @@
 """`pshp series`: show a data file as the simulator reads it."""
 
+import math
 import sys
 from typing import Annotated, Any
 
@@ -11,7 +12,7 @@ from simulator.series.units import FACTORS, unit_named
 _UNCLEAR = "For files that read more than one way"
 
 
-def _settles(text: str, metavar: str) -> Any:
+def _clarifies(text: str, metavar: str) -> Any:
     return typer.Option(help=text, metavar=metavar, rich_help_panel=_UNCLEAR)
 
 
@@ -32,15 +33,17 @@ def series(
         str | None, typer.Option(help="Sheet of a workbook or member of a zip; * for all.")
     ] = None,
     time_column: Annotated[
-        list[str] | None, _settles("Time column; repeat for date and hour.", "NAME")
+        list[str] | None, _clarifies("Time column; repeat for date and hour.", "NAME")
     ] = None,
-    date_order: Annotated[str | None, _settles("Order of day, month and year.", "dmy|mdy|ymd")] = None,
-    decimal: Annotated[str | None, _settles("Decimal mark.", ".|,")] = None,
-    stamp: Annotated[str | None, _settles("What a time marks in its interval.", "start|end")] = None,
-    interval_minutes: Annotated[float | None, _settles("How long each row lasts.", "MINUTES")] = None,
-    duplicates: Annotated[str | None, _settles("Which value of one time counts.", "first|last|mean")] = None,
-    missing: Annotated[list[str] | None, _settles("A further mark for a missing value.", "MARK")] = None,
-    encoding: Annotated[str | None, _settles("Code page, such as cp1250.", "NAME")] = None,
+    date_order: Annotated[str | None, _clarifies("Order of day, month and year.", "dmy|mdy|ymd")] = None,
+    decimal: Annotated[str | None, _clarifies("Decimal mark.", ".|,")] = None,
+    stamp: Annotated[str | None, _clarifies("What a time marks in its interval.", "start|end")] = None,
+    interval_minutes: Annotated[float | None, _clarifies("How long each row lasts.", "MINUTES")] = None,
+    duplicates: Annotated[
+        str | None, _clarifies("Which value of one time counts.", "first|last|mean")
+    ] = None,
+    missing: Annotated[list[str] | None, _clarifies("A further mark for a missing value.", "MARK")] = None,
+    encoding: Annotated[str | None, _clarifies("Code page, such as cp1250.", "NAME")] = None,
 ) -> None:
     """Print a data file as time,value in UTC, and say on stderr how it was understood."""
     import numpy as np
@@ -85,7 +88,7 @@ def series(
 
     times = np.datetime_as_string(record.starts, unit="s").tolist()
     values = record.values.tolist()
-    cells = ["" if value != value else repr(value) for value in values]
+    cells = ["" if math.isnan(value) else repr(value) for value in values]
     sys.stdout.write("time,value\n")
     sys.stdout.writelines(f"{time}Z,{cell}\n" for time, cell in zip(times, cells, strict=True))
 

@@ -68,19 +68,22 @@ def _settings(point: Summary) -> list[str]:
 
 
 def _print_points(summary: Summary) -> None:
-    keys, points, has_members = list(summary["varied"]), summary["points"], summary["members"] > 1
-
-    def row(point: Summary) -> list[str]:
+    keys, points = list(summary["varied"]), summary["points"]
+    has_members = summary["members"] > 1
+    rows = []
+    for point in points[:POINTS_SHOWN]:
         adjusted = point["adjusted_profit_statistics"]
-        others = [adjusted[key] for key in SPREAD.values()] if has_members else [point["profit"]]
-        profits = map(number, [adjusted["mean"], *others])
-        return [*_settings(point), *profits, number(point["spill_hm3"], 1), percent(point["demand_met"])]
+        beside_mean = [adjusted[key] for key in SPREAD.values()] if has_members else [point["profit"]]
+        profits = [number(profit) for profit in (adjusted["mean"], *beside_mean)]
+        rows.append(
+            [*_settings(point), *profits, number(point["spill_hm3"], 1), percent(point["demand_met"])]
+        )
 
     profit_names = ["Mean", *SPREAD] if has_members else ["Adjusted", "Profit"]
     header = [*keys, *profit_names, "Spill (hm³)", "Demand met"]
     over = f" over {summary['members']} members" if has_members else ""
     title = f"{summary['name']}: adjusted profit in {summary['currency']}{over}"
-    print_profits(title, header, list(map(row, points[:POINTS_SHOWN])), points, len(keys))
+    print_profits(title, header, rows, points, text_columns=len(keys))
     if len(points) > POINTS_SHOWN:
         print(f"... and {len(points) - POINTS_SHOWN:,} more points in the file.")
 

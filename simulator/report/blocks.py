@@ -29,7 +29,7 @@ class Chart:
 
 
 @dataclass(frozen=True)
-class Table:
+class PageTable:
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
     title: str = ""
@@ -41,7 +41,7 @@ class Table:
     @classmethod
     def of_columns(
         cls, columns: Mapping[str, Iterable[str]], title: str = "", caption: str = "", text_columns: int = 1
-    ) -> "Table":
+    ) -> "PageTable":
         """A column in which every figure is missing is left out."""
         cells = {name: list(column) for name, column in columns.items()}
         kept = {name: column for name, column in cells.items() if set(column) != {MISSING}}
@@ -53,14 +53,14 @@ class Choice:
     """The same blocks for each plant, say. A few are all shown; many get a menu."""
 
     label: str
-    options: Mapping[str, Sequence[Chart | Table]]
+    options: Mapping[str, Sequence[Chart | PageTable]]
 
 
 @dataclass(frozen=True)
 class Section:
     title: str
     text: str
-    blocks: Sequence[Chart | Table | Choice]
+    blocks: Sequence[Chart | PageTable | Choice]
 
 
 @dataclass(frozen=True)

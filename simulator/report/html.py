@@ -32,8 +32,10 @@ def write_page(page: Page, path: Path) -> None:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.tests |= {"chart": lambda b: isinstance(b, Chart), "choice": lambda b: isinstance(b, Choice)}
-    environment.filters |= {"packed": _packed_figure, "height": lambda f: f.layout.height or DEFAULT_HEIGHT}
+    environment.tests["chart"] = lambda block: isinstance(block, Chart)
+    environment.tests["choice"] = lambda block: isinstance(block, Choice)
+    environment.filters["packed"] = _packed_figure
+    environment.filters["height"] = lambda figure: figure.layout.height or DEFAULT_HEIGHT
     text = environment.get_template("page.html").render(
         page=page,
         common=_packed({"template": TEMPLATE, "clock": page.clock}),
@@ -46,8 +48,9 @@ def write_page(page: Page, path: Path) -> None:
 
 def _packed_figure(figure: go.Figure) -> str:
     content = json.loads(to_json_plotly(figure.to_dict()))
+    # The page holds the template once, for all charts.
     content["layout"].pop("template", None)
-    return _packed(_as_text(content))
+    return _packed(_escaped(content))
 
 
 def _packed(content: Any) -> str:
@@ -56,11 +59,11 @@ def _packed(content: Any) -> str:
     return base64.b64encode(gzip.compress(text.encode(), compresslevel=6, mtime=0)).decode()
 
 
-def _as_text(value: Any) -> Any:
+def _escaped(value: Any) -> Any:
     if isinstance(value, dict):
-        return {key: item if key in _NOT_TEXT else _as_text(item) for key, item in value.items()}
+        return {key: item if key in _NOT_TEXT else _escaped(item) for key, item in value.items()}
     if isinstance(value, list):
-        return [_as_text(item) for item in value]
+        return [_escaped(item) for item in value]
     if isinstance(value, str):
         for markup, entity in _ENTITIES.items():
             value = value.replace(markup, entity)

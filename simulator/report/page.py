@@ -7,10 +7,10 @@ import xarray as xr
 
 from simulator.errors import InputError
 from simulator.report.html import write_page
-from simulator.report.provenance import source_of
 from simulator.report.run.page import run_page
 from simulator.report.study.comparison import comparison_page
 from simulator.report.study.sweep import sweep_page
+from simulator.results.storage import source_of
 
 PAGES = {"run": run_page, "comparison": comparison_page, "sweep": sweep_page}
 

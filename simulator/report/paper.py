@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from simulator.report import style
-from simulator.report.blocks import Chart, Page, Section, Table
+from simulator.report.blocks import Chart, Page, PageTable, Section
 from simulator.report.words import MISSING, fixed
 from simulator.validation.paper import published
 from simulator.validation.paper.accuracy import EFFICIENCY, errors, net_mw, nonlinear_net_mw
@@ -15,6 +15,7 @@ from simulator.validation.paper.reproduce import GAP, NINE_POINT, NONLINEAR, Pla
 from simulator.validation.reference.solve import Outcome
 
 Pairs = list[tuple[PublishedPlant, PlantResult]]
+"""For each plant: what the paper gives, and what was found here."""
 MODELS = {AS_REPORTED: "Full", NINE_POINT: "Nine-point", NONLINEAR: "Nonlinear"}
 
 
@@ -43,17 +44,21 @@ def paper_page(reproduction: Reproduction) -> Page:
 
 def _difference(profit: float, paper: PublishedPlant) -> str:
     share = profit / paper.profit - 1
-    return f"{'+' * (share > 0)}{fixed(100 * share, 1)}%"
+    plus = "+" if share > 0 else ""
+    return f"{plus}{fixed(100 * share, 1)}%"
 
 
 def _findings(paper: PublishedPlant, result: PlantResult) -> Iterator[str]:
-    nearest = min((result.outcomes[r].profit for r in READINGS), key=lambda p: abs(p - paper.profit))
-    is_explained = abs(nearest / paper.profit - 1) <= published.GAP
+    profits = [result.outcomes[reading].profit for reading in READINGS]
+    nearest = min(profits, key=lambda profit: abs(profit - paper.profit))
+    if abs(nearest / paper.profit - 1) <= published.GAP:
+        verdict, side = "is matched only roughly", "within"
+    else:
+        verdict, side = "does not match any reading", "outside"
     yield (
-        f"{paper.title}: the published profit of {fixed(paper.profit)} USD "
-        f"{'is matched only roughly' if is_explained else 'does not match any reading'}: the nearest gives "
-        f"{fixed(nearest)} ({_difference(nearest, paper)}), {'within' if is_explained else 'outside'} "
-        f"the {published.GAP:.0%} gap that the paper's section 5 states."
+        f"{paper.title}: the published profit of {fixed(paper.profit)} USD {verdict}: the nearest gives "
+        f"{fixed(nearest)} ({_difference(nearest, paper)}), {side} the {published.GAP:.0%} gap that the "
+        "paper's section 5 states."
     )
     net_m3s_hours = paper.full.discharged_m3s_hours - paper.full.pumped_m3s_hours
     if net_m3s_hours > result.most_net_discharge_m3s_hours:
@@ -64,64 +69,68 @@ def _findings(paper: PublishedPlant, result: PlantResult) -> Iterator[str]:
         )
 
 
-def _profits(pairs: Pairs) -> Table:
-    def row(label: str, profits: list[float]) -> list[str]:
-        cells = [(fixed(p, 2), _difference(p, paper)) for p, (paper, _) in zip(profits, pairs, strict=True)]
-        return [label, *(cell for both in cells for cell in both)]
-
-    return Table(
-        ["Reading", *(cell for paper, _ in pairs for cell in (paper.title, "vs paper"))],
-        [
-            row("pshp's planner", [result.planner_profit for _, result in pairs]),
-            *(row(r.label, [result.outcomes[r].profit for _, result in pairs]) for r in READINGS),
-            ["Published", *(cell for paper, _ in pairs for cell in (fixed(paper.profit), ""))],
-        ],
-        title="Profit of the day (USD)",
-        caption=(
-            f"Each is proven to {GAP:.4%}. The first row is the compact model of pshp run; the second "
-            "states the same problem unit by unit. As printed, (11) never repays the water of hour 1, and "
-            "free weights let a unit run below its curve. The last two readings follow the volumes that "
-            "the paper reports."
-        ),
+def _profits(pairs: Pairs) -> PageTable:
+    header = ["Reading"]
+    rows = [["pshp's planner"], *([reading.label] for reading in READINGS)]
+    published_row = ["Published"]
+    for paper, result in pairs:
+        header += [paper.title, "vs paper"]
+        profits = [result.planner_profit, *(result.outcomes[reading].profit for reading in READINGS)]
+        for row, profit in zip(rows, profits, strict=True):
+            row += [fixed(profit, 2), _difference(profit, paper)]
+        published_row += [fixed(paper.profit), ""]
+    caption = (
+        f"Each is proven to {GAP:.4%}. The first row is the compact model of pshp run; the second "
+        "states the same problem unit by unit. As printed, (11) never repays the water of hour 1, and "
+        "free weights let a unit run below its curve. The last two readings follow the volumes that "
+        "the paper reports."
     )
+    return PageTable(header, [*rows, published_row], "Profit of the day (USD)", caption)
 
 
 def _linear(paper: PublishedPlant) -> tuple[tuple[Reading, PublishedModel], ...]:
     return (AS_REPORTED, paper.full), (NINE_POINT, paper.nine_point)
 
 
-def _totals(pairs: Pairs) -> Table:
+def _totals(pairs: Pairs) -> PageTable:
     rows = []
     for paper, result in pairs:
         for reading, printed in _linear(paper):
             day = result.schedule(reading)
-            energies_mwh = (
-                (paper.generation_mwh, paper.pumping_mwh) if printed is paper.full else (None, None)
-            )
+            # The paper gives the energies of the full model only.
+            is_full = printed is paper.full
+            energies_mwh = (paper.generation_mwh, paper.pumping_mwh) if is_full else (None, None)
             theirs = (*energies_mwh, printed.discharged_m3s_hours, printed.pumped_m3s_hours)
             ours = (day.generation_mw, day.pumping_mw, day.discharge_m3s, day.pump_flow_m3s)
-            cells = [f"{fixed(a.sum())} ({fixed(b)})" for a, b in zip(ours, theirs, strict=True)]
+            cells = [
+                f"{fixed(hourly.sum())} ({fixed(total)})" for hourly, total in zip(ours, theirs, strict=True)
+            ]
             rows.append([paper.title, MODELS[reading], *cells])
     header = ["Plant", "Model", "Generated (MWh)", "Pumped (MWh)", "Down (m³/s·h)", "Up (m³/s·h)"]
     caption = (
         "Published figures in brackets. They do not match, because the published schedules are not "
         "the optima of this reading."
     )
-    return Table(header, rows, "Energy, and the flow totals of Fig. 9", caption, text_columns=2)
+    return PageTable(header, rows, "Energy, and the flow totals of Fig. 9", caption, text_columns=2)
 
 
-def _hourly_errors(pairs: Pairs) -> Table:
+def _hourly_errors(pairs: Pairs) -> PageTable:
     header, columns = ["Hour"], []
     for paper, result in pairs:
         for reading, printed in _linear(paper):
             ours = errors(result.schedule(reading), result.schedule(AS_REPORTED)).as_in_paper_percent
             header.append(f"{paper.title}, {MODELS[reading].lower()}")
-            columns.append([(error, printed.error_percent.get(t + 1)) for t, error in enumerate(ours)])
-    rows = [
-        [str(t + 1), *(f"{fixed(ours, 2)} {f'({fixed(theirs, 2)})':>7}" for ours, theirs in cells)]
-        for t, cells in enumerate(zip(*columns, strict=True))
-        if any(theirs is not None or np.isfinite(ours) for ours, theirs in cells)
-    ]
+            columns.append([(error, printed.error_percent.get(hour)) for hour, error in enumerate(ours, 1)])
+
+    def cell(ours: float, theirs: float | None) -> str:
+        in_brackets = f"({fixed(theirs, 2)})"
+        return f"{fixed(ours, 2)} {in_brackets:>7}"
+
+    rows = []
+    for hour, errors_percent in enumerate(zip(*columns, strict=True), 1):
+        is_idle = all(theirs is None and not np.isfinite(ours) for ours, theirs in errors_percent)
+        if not is_idle:
+            rows.append([str(hour), *(cell(ours, theirs) for ours, theirs in errors_percent)])
     caption = (
         "Table 6 in brackets. As in the paper, both models are held against (3) and (4) at the full model's "
         f"flows, so a different schedule counts as an error; {MISSING} marks an idle hour. The paper's "
@@ -129,21 +138,20 @@ def _hourly_errors(pairs: Pairs) -> Table:
         "where (4) divides. The errors for Los Reyunos are large because Table 2 gives more power than its "
         "water holds, and its pump point takes twice what (4) needs."
     )
-    return Table(header, rows, "Error (27) by hour (%)", caption)
+    return PageTable(header, rows, "Error (27) by hour (%)", caption)
 
 
-def _mean_errors(pairs: Pairs) -> Table:
+def _mean_errors(pairs: Pairs) -> PageTable:
     rows = []
     for paper, result in pairs:
         for reading, printed in _linear(paper):
             ours = errors(result.schedule(reading), result.schedule(AS_REPORTED))
             columns = (list(printed.error_percent.values()), ours.as_in_paper_percent, ours.own_percent)
-            rows.append(
-                [paper.title, MODELS[reading], *(fixed(float(np.nanmean(each)), 2) for each in columns)]
-            )
+            means = [fixed(float(np.nanmean(by_hour)), 2) for by_hour in columns]
+            rows.append([paper.title, MODELS[reading], *means])
     header = ["Plant", "Model", "Published", "At the full model's flows", "At its own flows"]
     caption = "Only the last column leaves out the difference between the two schedules."
-    return Table(header, rows, "Mean error (27) over the running hours (%)", caption, text_columns=2)
+    return PageTable(header, rows, "Mean error (27) over the running hours (%)", caption, text_columns=2)
 
 
 def _status(outcome: Outcome) -> str:
@@ -152,7 +160,7 @@ def _status(outcome: Outcome) -> str:
     return f"gap {fixed(100 * (outcome.bound / outcome.profit - 1), 2)}%"
 
 
-def _sizes(pairs: Pairs) -> Table:
+def _sizes(pairs: Pairs) -> PageTable:
     rows = [
         [
             paper.title,
@@ -176,7 +184,7 @@ def _sizes(pairs: Pairs) -> Table:
     )
     header = ["Plant", "Model", "Outcome", "Profit (USD)", "Constraints", "Variables", "Binaries", "Seconds"]
     caption = f"Seconds to build and solve, on one thread of this machine; the paper used CPLEX. {nonlinear}"
-    return Table(header, rows, "Model sizes and times", caption, text_columns=3)
+    return PageTable(header, rows, "Model sizes and times", caption, text_columns=3)
 
 
 def _hourly_chart(title: str, y_title: str, caption: str, series: dict[str, np.ndarray]) -> Chart:

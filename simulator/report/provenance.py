@@ -6,14 +6,11 @@ from collections.abc import Mapping, Sequence
 import xarray as xr
 
 from simulator.report import words
-from simulator.report.blocks import Headline, Page, Section, Table
+from simulator.report.blocks import Headline, Page, PageTable, Section
 from simulator.results.case_summary import case_knowledge
 from simulator.results.knowledge import stored_knowledge
 from simulator.results.storage import stored_scenario, stored_warnings
-
-
-def source_of(result: xr.Dataset) -> str:
-    return str(result.encoding.get("source", "The dataset"))
+from simulator.scenario.schema.root import Scenario
 
 
 def _knowledge_sentences(result: xr.Dataset) -> list[str]:
@@ -29,32 +26,35 @@ def result_page(
     sections: Sequence[Section],
     facts: Mapping[str, str],
 ) -> Page:
+    """`facts` open the last section, which says what the result rests on."""
     scenario = stored_scenario(result)
-    days = result["day"].values
-    is_partial = result.attrs["status"] != "complete"
-    length = words.count(len(days), "day")
-    if is_partial and result.attrs["kind"] == "run":
-        length = f"the first {len(days):,} of {scenario.time.days:,} days"
-    kind = result.attrs["kind"].capitalize()
-    steps = f"{scenario.time.step_minutes}-minute steps"
-    versions = json.loads(result.attrs["library_versions"])
-    rows = [
-        *facts.items(),
-        ("Seed", str(scenario.seed)),
-        *(
-            (f"SHA-256 of {name}", digest)
-            for name, digest in json.loads(result.attrs["input_checksums"]).items()
-        ),
-        ("Simulated with", ", ".join(f"{name} {number}" for name, number in versions.items())),
-    ]
+    scenario_tables = json.loads(result.attrs["scenario"])
     return Page(
         title=scenario.name,
-        subtitle=" · ".join([kind, words.period(days[0], days[-1]), length, steps, scenario.time.timezone]),
+        subtitle=_subtitle(result, scenario),
         description=scenario.description.strip(),
         headlines=headlines,
         lead=[*lead, *_knowledge_sentences(result)],
         warnings=stored_warnings(result),
-        sections=[*sections, Section("Basis", "", [Table((), rows, text_columns=2)])],
-        is_partial=is_partial,
-        scenario_json=json.dumps(json.loads(result.attrs["scenario"]), ensure_ascii=False, indent=1),
+        sections=[*sections, _basis(result, scenario, facts)],
+        is_partial=result.attrs["status"] != "complete",
+        scenario_json=json.dumps(scenario_tables, ensure_ascii=False, indent=1),
     )
+
+
+def _subtitle(result: xr.Dataset, scenario: Scenario) -> str:
+    kind, days, time = result.attrs["kind"], result["day"].values, scenario.time
+    length = words.count(len(days), "day")
+    if kind == "run" and result.attrs["status"] != "complete":
+        length = f"the first {len(days):,} of {time.days:,} days"
+    period = words.period(days[0], days[-1])
+    return " · ".join([kind.capitalize(), period, length, f"{time.step_minutes}-minute steps", time.timezone])
+
+
+def _basis(result: xr.Dataset, scenario: Scenario, facts: Mapping[str, str]) -> Section:
+    checksums = json.loads(result.attrs["input_checksums"])
+    versions = json.loads(result.attrs["library_versions"])
+    rows = [*facts.items(), ("Seed", str(scenario.seed))]
+    rows += [(f"SHA-256 of {name}", digest) for name, digest in checksums.items()]
+    rows.append(("Simulated with", ", ".join(f"{name} {number}" for name, number in versions.items())))
+    return Section("Basis", "", [PageTable((), rows, text_columns=2)])

@@ -3,45 +3,60 @@
 from collections.abc import Sequence
 
 import numpy as np
+import plotly.graph_objects as go
 
 from simulator.report import style, words
-from simulator.report.blocks import Chart, Table
+from simulator.report.blocks import Chart, PageTable
 from simulator.results.markets import MARKETS
 
-LOOKS = {
-    "day_ahead": ("Day-ahead", style.BLUE),
-    "intraday": ("Intraday", style.GREEN),
-    "reserves": ("Reserves", style.ORANGE),
-    "imbalance": ("Imbalance", style.VERMILION),
-    "contract": ("ISO contract", style.PURPLE),
-    "costs": ("Costs", style.GREY),
+LABELS = {
+    "day_ahead": "Day-ahead",
+    "intraday": "Intraday",
+    "reserves": "Reserves",
+    "imbalance": "Imbalance",
+    "contract": "ISO contract",
+    "costs": "Costs",
 }
+COLOURS = {
+    "day_ahead": style.BLUE,
+    "intraday": style.GREEN,
+    "reserves": style.ORANGE,
+    "imbalance": style.VERMILION,
+    "contract": style.PURPLE,
+    "costs": style.GREY,
+}
+HALF_A_CENT = 0.005
 ROW_PX, FRAME_PX = 40, 110
 
 
 def revenue_blocks(
     what: str, names: Sequence[str], revenue: np.ndarray, currency: str
-) -> list[Chart | Table]:
+) -> list[Chart | PageTable]:
     """`revenue` has a row for each of the `names` of `what`, and a column for each of MARKETS."""
-    is_used = np.abs(revenue).max(axis=0) >= 0.005
-    markets = [market for market, used in zip(MARKETS, is_used, strict=True) if used]
-    profit, rows = revenue.sum(axis=1), np.arange(len(names))
+    by_market = dict(zip(MARKETS, revenue.T, strict=True))
+    used = {market: amounts for market, amounts in by_market.items() if np.abs(amounts).max() >= HALF_A_CENT}
+    profit = revenue.sum(axis=1)
 
+    header = [what, *(LABELS[market] for market in used), "Profit"]
+    by_name = np.column_stack([*used.values(), profit])
+    rows = [[name, *map(words.fixed, amounts)] for name, amounts in zip(names, by_name, strict=True)]
+    return [
+        Chart(_bars(names, used, profit, currency), "Revenue by market"),
+        PageTable(header, rows, f"Revenue by market ({currency})"),
+    ]
+
+
+def _bars(
+    names: Sequence[str], by_market: dict[str, np.ndarray], profit: np.ndarray, currency: str
+) -> go.Figure:
     height = FRAME_PX + ROW_PX * len(names)
-    figure = style.figure(
-        f"Sales less purchases ({currency})", "", height, yaxis=style.named_rows(list(names))
-    )
-    hover = "%{fullData.name}: %{x:,.0f}<extra></extra>"
-    for market, amounts in zip(markets, revenue[:, is_used].T, strict=True):
-        label, colour = LOOKS[market]
+    y_axis = style.named_rows(list(names))
+    figure = style.figure(f"Sales less purchases ({currency})", "", height, yaxis=y_axis)
+    common = {"y": np.arange(len(names)), "hovertemplate": "%{fullData.name}: %{x:,.0f}<extra></extra>"}
+    for market, amounts in by_market.items():
         figure.add_bar(
-            x=amounts, y=rows, orientation="h", name=label, marker_color=colour, hovertemplate=hover
+            x=amounts, orientation="h", name=LABELS[market], marker_color=COLOURS[market], **common
         )
     marker = {"symbol": "diamond", "size": 12, "color": style.INK, "line": {"color": "white", "width": 1.5}}
-    figure.add_scatter(x=profit, y=rows, mode="markers", name="Profit", marker=marker, hovertemplate=hover)
-    figure.update_layout(barmode="relative", bargap=0.35)
-
-    amounts = np.column_stack([revenue[:, is_used], profit])
-    cells = [[name, *map(words.fixed, row)] for name, row in zip(names, amounts, strict=True)]
-    header = [what, *(LOOKS[market][0] for market in markets), "Profit"]
-    return [Chart(figure, "Revenue by market"), Table(header, cells, f"Revenue by market ({currency})")]
+    figure.add_scatter(x=profit, mode="markers", name="Profit", marker=marker, **common)
+    return figure.update_layout(barmode="relative", bargap=0.35)

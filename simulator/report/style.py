@@ -10,18 +10,19 @@ from plotly.colors import hex_to_rgb
 
 BLUE, ORANGE, GREEN, PURPLE = "#0072B2", "#E69F00", "#009E73", "#CC79A7"
 SKY, VERMILION = "#56B4E9", "#D55E00"
-INK, GREY, FAINT = "#1F2933", "#7B8794", "#E9ECF0"
+INK, GREY, SILVER, FAINT = "#1F2933", "#7B8794", "#B8C0C9", "#E9ECF0"
 PALETTE = (BLUE, ORANGE, GREEN, PURPLE, SKY, VERMILION, INK)
 DASHES = ("solid", "dash", "dot", "dashdot")
 DIVERGING = [[0, "#B87400"], [0.2, ORANGE], [0.5, "#FAFAFA"], [0.8, "#2B8CC4"], [1, "#005A8E"]]
 SEQUENTIAL = "Cividis"
 LABEL_CHARACTERS = 36
+MOST_DAY_LABELS = 14
 DAY_MS = 86_400_000
 
 _AXIS = {
     "gridcolor": FAINT,
-    "zerolinecolor": "#B8C0C9",
-    "linecolor": "#B8C0C9",
+    "zerolinecolor": SILVER,
+    "linecolor": SILVER,
     "automargin": True,
     "exponentformat": "none",
     "separatethousands": True,
@@ -81,7 +82,7 @@ def short(name: str) -> str:
     return name if len(name) <= LABEL_CHARACTERS else f"{name[:half]}…{name[1 - half :]}"
 
 
-def calm_scale(values: np.ndarray) -> dict[str, Any]:
+def least_span(values: np.ndarray) -> dict[str, Any]:
     """An axis that spans at least 1% of its values, so that the solver's rounding is not drawn as a trend."""
     known = values[np.isfinite(values)]
     middle = float(known.mean()) if known.size else 0.0
@@ -100,27 +101,31 @@ def named_rows(names: list[str]) -> dict[str, Any]:
     }
 
 
-def day_axis(days: Sized, most_labels: int = 14) -> dict[str, Any]:
+def day_axis(days: Sized, most_labels: int = MOST_DAY_LABELS) -> dict[str, Any]:
     """An axis of whole days. Left alone, Plotly would mark hours on a short one."""
-    if len(days) > 14:
+    if len(days) > MOST_DAY_LABELS:
         return {"type": "date"}
-    return {"type": "date", "dtick": DAY_MS * math.ceil(len(days) / most_labels), "tickformat": "%b %-d\n%Y"}
+    days_per_label = math.ceil(len(days) / most_labels)
+    return {"type": "date", "dtick": DAY_MS * days_per_label, "tickformat": "%b %-d\n%Y"}
 
 
-def spans(
+def whiskers(
     low: np.ndarray,
     high: np.ndarray,
     places: np.ndarray | None = None,
     is_upright: bool = False,
     colour: str = INK,
 ) -> dict[str, Any]:
-    """Whiskers as a scatter trace. Unlike error bars, they need not enclose the mean that they go with."""
+    """As a scatter trace. Unlike error bars, they need not enclose the mean that they go with."""
+    # A NaN after each pair of ends lifts the pen.
     along = np.column_stack([low, high, np.full(len(low), np.nan)]).ravel()
     across = np.repeat(np.arange(len(low)) if places is None else places, 3)
-    cap = {
-        "symbol": "line-ew" if is_upright else "line-ns",
-        "size": 8,
-        "line": {"color": colour, "width": 1.5},
-    }
     x, y = (across, along) if is_upright else (along, across)
-    return {"x": x, "y": y, "mode": "lines+markers", "line": {"color": colour, "width": 1.5}, "marker": cap}
+    stroke = {"color": colour, "width": 1.5}
+    cap = {"symbol": "line-ew" if is_upright else "line-ns", "size": 8, "line": stroke}
+    return {"x": x, "y": y, "mode": "lines+markers", "line": stroke, "marker": cap}
+
+
+def area(fill_colour: str) -> dict[str, Any]:
+    """For a Timeline's trace that is filled to zero and has no outline."""
+    return {"fill": "tozeroy", "fillcolor": fill_colour, "width": 0}

@@ -27,7 +27,9 @@ class Timeline:
         starts_s = run["time"].values.astype("datetime64[s]").astype(np.int64)
         self.edges_s = np.r_[starts_s, starts_s[-1] + self.step_s]
         self.offsets_s = utc_offsets_s(self.edges_s, self.timezone)
-        self.day_starts = np.r_[np.searchsorted(run["time_day"].values, run["day"].values), len(starts_s)]
+        first_steps = np.searchsorted(run["time_day"].values, run["day"].values)
+        self.day_starts = np.r_[first_steps, len(starts_s)]
+        """The edges at which days begin, and the last."""
         self.is_long = run.sizes["day"] > DETAIL_DAYS
 
     @property
@@ -35,6 +37,7 @@ class Timeline:
         return pd.DatetimeIndex((self.edges_s + self.offsets_s)[:-1].astype("datetime64[s]"))
 
     def clock(self) -> dict[str, Any]:
+        """What timeline.js needs to place and label every step."""
         return {
             "start_s": int(self.edges_s[0]),
             "step_s": self.step_s,
@@ -47,11 +50,13 @@ class Timeline:
     def _shifts_s(self) -> np.ndarray:
         """From UTC to the axis. Both runs of a repeated hour share its width, so no line turns back."""
         shifts_s = self.offsets_s.copy()
-        for edge in np.flatnonzero(np.diff(self.offsets_s) < 0) + 1:
-            before_s, after_s = self.offsets_s[edge - 1 : edge + 1]
+        clocks_go_back = np.flatnonzero(np.diff(self.offsets_s) < 0) + 1
+        for edge in clocks_go_back:
+            before_s, after_s = self.offsets_s[edge - 1], self.offsets_s[edge]
             since_s = self.edges_s - self.edges_s[edge]
-            near = np.abs(since_s) < before_s - after_s
-            shifts_s[near] = (before_s + after_s - since_s[near]) // 2
+            is_repeated = np.abs(since_s) < before_s - after_s
+            # There the axis moves at half speed.
+            shifts_s[is_repeated] = (before_s + after_s - since_s[is_repeated]) // 2
         return shifts_s
 
     def by_day(self, values: np.ndarray, reduce: np.ufunc = np.add) -> np.ndarray:
@@ -63,16 +68,19 @@ class Timeline:
     def figure(self, panels: Sequence[tuple[str, int]], daily: str) -> go.Figure:
         """Panels of (axis title, pixels) from the top, on axes y1, y2... `daily` captions the days."""
         inner_px = sum(pixels for _, pixels in panels) + PANEL_GAP_PX * (len(panels) - 1)
-        axes, top_px = {}, inner_px
+        y_axes = {}
+        top_px = inner_px
         for number, (title, pixels) in enumerate(panels, 1):
             domain = [(top_px - pixels) / inner_px, top_px / inner_px]
-            axes[f"yaxis{number}"] = {"title": {"text": title}, "domain": domain, "fixedrange": True}
+            y_axes[f"yaxis{number}"] = {"title": {"text": title}, "domain": domain, "fixedrange": True}
             top_px -= pixels + PANEL_GAP_PX
-        return style.figure(f"Local time ({self.timezone})", "", inner_px + FRAME_PX).update_layout(
-            axes,
+        figure = style.figure(f"Local time ({self.timezone})", "", inner_px + FRAME_PX)
+        return figure.update_layout(
+            y_axes,
             xaxis={"type": "date", "anchor": f"y{len(panels)}", "showline": True, "ticks": "outside"},
             hovermode="x unified",
             hoversubplots="axis",
+            # What the reader hid in the legend stays hidden when the period changes.
             legend_uirevision=True,
             meta={"daily": daily},
         )
@@ -91,11 +99,14 @@ class Timeline:
 
     def add_daily_range(self, figure: go.Figure, values: np.ndarray, colour: str, **trace: Any) -> None:
         """A band from each day's least value to its greatest, so that a mean hides no extreme."""
-        if self.is_long:
-            band = {"width": 0, "showlegend": False, "fillcolor": style.tint(colour, 0.22)}
-            for word, reduce, fill in (("highest", np.maximum, "none"), ("lowest", np.minimum, "tonexty")):
-                named = {"name": f"{trace['name']}, {word}", "legendgroup": trace["name"], "fill": fill}
-                self._add(figure, "days", self.by_day(values, reduce), colour, "hvh", trace | band | named)
+        if not self.is_long:
+            return
+        name = trace["name"]
+        band = {"width": 0, "showlegend": False, "fillcolor": style.tint(colour, 0.22), "legendgroup": name}
+        highest = trace | band | {"name": f"{name}, highest", "fill": "none"}
+        lowest = trace | band | {"name": f"{name}, lowest", "fill": "tonexty"}
+        self._add(figure, "days", self.by_day(values, np.maximum), colour, "hvh", highest)
+        self._add(figure, "days", self.by_day(values, np.minimum), colour, "hvh", lowest)
 
     def _add(
         self, figure: go.Figure, over: str, values: np.ndarray, colour: str, shape: str, trace: dict[str, Any]
@@ -108,6 +119,7 @@ class Timeline:
             "dash": keys.pop("dash", None),
         }
         figure.add_scatter(
+            # timeline.js reads 32-bit floats. Adding zero turns −0.0 into 0.0.
             y=values.astype("float32") + 0,
             mode="lines",
             line=line,

@@ -12,7 +12,8 @@ from simulator.report.blocks import Chart, Choice, Section
 def water_value_sections(result: xr.Dataset) -> Iterator[Section]:
     if "water_value" not in result:
         return
-    values = result["water_value"].sel(partner_fill=0.5, method="nearest").dropna("reservoir", how="all")
+    beside_half_full = result["water_value"].sel(partner_fill=0.5, method="nearest")
+    values = beside_half_full.dropna("reservoir", how="all")
     options = {}
     for name in values["reservoir"].values.tolist():
         figure = style.figure("Week", "Live volume filled (%)", 300, margin_t=8)

@@ -8,18 +8,23 @@ import numpy as np
 import pandas as pd
 
 MISSING = "–"
+MOST_DECIMALS = 6
 
 
 def fixed(value: float | None, decimals: int = 0) -> str:
     if value is None or not math.isfinite(value):
         return MISSING
-    return f"{round(float(value), decimals) + 0.0:,.{decimals}f}".replace("-", "−")
+    rounded = round(float(value), decimals) + 0.0  # Adding zero turns −0.0 into 0.0.
+    return f"{rounded:,.{decimals}f}".replace("-", "−")
 
 
 def decimals_for(values: Iterable[float], digits: int = 4) -> int:
     """The decimals that give the largest of some values that many digits."""
     largest = max((abs(value) for value in values if math.isfinite(value)), default=0.0)
-    return min(max(digits - 1 - math.floor(math.log10(largest)), 0), 6) if largest else 0
+    if not largest:
+        return 0
+    digits_before_point = math.floor(math.log10(largest)) + 1
+    return min(max(digits - digits_before_point, 0), MOST_DECIMALS)
 
 
 def amount(value: float, digits: int = 3) -> str:
@@ -35,8 +40,13 @@ def percent(share: float) -> str:
     return f"{fixed(100 * share, 1)}%"
 
 
-def count(number: int, one: str, many: str = "") -> str:
-    return f"{number:,} {one if number == 1 else many or one + 's'}"
+def count(number: int, noun: str) -> str:
+    return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"
+
+
+def span(low: str, high: str) -> str:
+    """Of two numbers as they are shown, so that ends which look alike are given once."""
+    return low if low == high else f"{low} to {high}"
 
 
 def profit_note(note: str, summary: Mapping[str, Any]) -> str:

@@ -5,8 +5,12 @@ from functools import cached_property
 import numpy as np
 import xarray as xr
 
+from simulator.hydro.curves import Mode
 from simulator.results.storage import stored_scenario
 from simulator.scenario.system import build_system, initial_state
+
+POWER_AND_FLOW = {Mode.GENERATING: ("generation", "discharge"), Mode.PUMPING: ("pumping", "pump_flow")}
+"""The variables of each mode."""
 
 
 def step_hours(run: xr.Dataset) -> float:

@@ -6,7 +6,7 @@ import pytest
 from simulator import InputError
 from simulator.hydro.curves import Mode
 from simulator.report import words
-from simulator.report.blocks import Choice, Table
+from simulator.report.blocks import Choice, PageTable
 from simulator.report.run.curves import operating_points
 from simulator.report.run.page import run_page
 from simulator.report.run.view import RunView
@@ -23,7 +23,7 @@ def blocks_of(page, title):
 
 
 def last_row(page, title):
-    table = next(block for block in blocks_of(page, title) if isinstance(block, Table))
+    table = next(block for block in blocks_of(page, title) if isinstance(block, PageTable))
     return dict(zip(table.header, table.total or table.rows[-1], strict=True))
 
 

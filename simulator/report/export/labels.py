@@ -3,7 +3,6 @@
 from collections.abc import Hashable, Iterator, Sequence
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
 from simulator.series.clock import to_wall
@@ -27,11 +26,17 @@ def as_text(columns: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
     """Times in ISO 8601, with the offset that tells apart the hour that autumn repeats."""
     texts = {name: labels.astype(str) for name, labels in columns.items()}
     if "time_utc" in columns:
-        minutes = pd.Series((columns["time_local"] - columns["time_utc"]).astype(np.int64) // 60)
-        offsets = {m: f"{'-' if m < 0 else '+'}{abs(m) // 60:02}:{abs(m) % 60:02}" for m in minutes.unique()}
-        texts["time_local"] = texts["time_local"] + minutes.map(offsets).to_numpy(str)
+        offsets_s = (columns["time_local"] - columns["time_utc"]).astype(np.int64)
+        offsets = [_offset_text(minutes) for minutes in (offsets_s // 60).tolist()]
+        texts["time_local"] = texts["time_local"] + np.array(offsets, str)
         texts["time_utc"] = texts["time_utc"] + "Z"
     return texts
+
+
+def _offset_text(offset_minutes: int) -> str:
+    hours, minutes = divmod(abs(offset_minutes), 60)
+    sign = "-" if offset_minutes < 0 else "+"
+    return f"{sign}{hours:02}:{minutes:02}"
 
 
 def chunks(shape: Sequence[int], start: int, stop: int) -> Iterator[tuple[slice, tuple[np.ndarray, ...]]]:

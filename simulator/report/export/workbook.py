@@ -75,10 +75,15 @@ def _about(result: xr.Dataset) -> Iterable[tuple[str, str]]:
 
 def _title(book: Workbook, dims: Dims) -> str:
     """Named after its dimensions. A sweep's keys are the same on every sheet, and too long to list."""
-    named = [str(dim) for dim in dims if re.fullmatch(r"[a-z_]+", str(dim))]
-    stem = "_".join(["setting"] * (len(named) < len(dims)) + named)[:TITLE_CHARACTERS] or "totals"
-    titles = (stem, *(f"{stem}_{number}" for number in range(2, len(book.sheetnames) + 2)))
-    return next(title for title in titles if title not in book.sheetnames)
+    parts = [str(dim) for dim in dims if re.fullmatch(r"[a-z_]+", str(dim))]
+    if len(parts) < len(dims):
+        parts.insert(0, "setting")
+    stem = "_".join(parts)[:TITLE_CHARACTERS] or "totals"
+    title, number = stem, 1
+    while title in book.sheetnames:
+        number += 1
+        title = f"{stem}_{number}"
+    return title
 
 
 def _write_rows(
@@ -99,7 +104,9 @@ def _write_rows(
     sheet = _sheet(book, title, header, widths, frozen_columns=len(keys))
     flat = [variable.values.ravel() for variable in variables]
     for rows, positions in chunks(first.shape, start, min(start + SHEET_ROWS, first.size)):
-        columns = [values[at] for own, at in zip(labels, positions, strict=True) for values in own.values()]
+        columns = []
+        for own_labels, position in zip(labels, positions, strict=True):
+            columns += [values[position] for values in own_labels.values()]
         columns += [values[rows] for values in flat]
         for row in zip(*map(np.ndarray.tolist, columns), strict=True):
             sheet.append(_cells(sheet, (*row, *status.values())))
@@ -135,14 +142,16 @@ def _cell(sheet: Any, value: Any) -> Any:
         return None if isinstance(value, float) and not math.isfinite(value) else value
     if not _fits_a_cell(value):
         return _moved_to_long_texts(sheet.parent, value)
+    # A cell object is slow to make, so only a text that might be misread gets one.
     is_plain = value[:1].isalnum() and value.isprintable()
     return value if is_plain else _text_cell(sheet, value)
 
 
 def _fits_a_cell(text: str) -> bool:
-    return (
-        len(text) <= CELL_CHARACTERS // 2 or len(text.encode("utf-16-le", "replace")) <= 2 * CELL_CHARACTERS
-    )
+    """A character counts once or twice, so a short text need not be counted."""
+    if len(text) <= CELL_CHARACTERS // 2:
+        return True
+    return len(text.encode("utf-16-le", "replace")) <= 2 * CELL_CHARACTERS
 
 
 def _parts(text: str) -> list[str]:

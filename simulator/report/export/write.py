@@ -29,13 +29,16 @@ def export_result(
             raise InputError(f"--variable {name}: this {result.attrs['kind']} has no such variable. {remedy}")
     check_writable(path, *WRITERS)
     chosen = result[list(dict.fromkeys(variables))] if variables else result
-    total, done = sum(variable.size for variable in chosen.data_vars.values()), 0
+    total = sum(variable.size for variable in chosen.data_vars.values())
+    done = 0
 
     def on_values(written: int) -> None:
         nonlocal done
-        if (percent := 100 * (done + written) // total) > 100 * done // total:
-            on_progress(percent, 100)
+        percent_before = 100 * done // total
         done += written
+        percent = 100 * done // total
+        if percent > percent_before:
+            on_progress(percent, 100)
 
     with replacing(path) as draft:
         WRITERS[path.suffix.lower()](chosen, draft, on_values)

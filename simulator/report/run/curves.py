@@ -12,14 +12,12 @@ from simulator.hydro.system import Group
 from simulator.report import style
 from simulator.report.blocks import Chart, Section
 from simulator.report.run.view import RunView
+from simulator.results.stored_run import POWER_AND_FLOW
 
 BINS = 40
 LEGEND_LEVELS = 12
 DRAWN_HEADS = 5
-WORDING = {
-    Mode.GENERATING: ("generating", "generation", "discharge", "Discharge"),
-    Mode.PUMPING: ("pumping", "pumping", "pump_flow", "Pumped flow"),
-}
+FLOW_LABELS = {Mode.GENERATING: "Discharge", Mode.PUMPING: "Pumped flow"}
 
 
 def curves_section(view: RunView) -> Section:
@@ -35,29 +33,30 @@ def curves_section(view: RunView) -> Section:
 
 
 def _charts(view: RunView, plant: int) -> list[Chart]:
-    return [
-        Chart(
-            _figure(view, group, mode),
-            f"{view.plants[plant]}, {group.name}: {WORDING[mode][0]}",
-            is_narrow=True,
-        )
-        for group in view.system.groups
-        for mode in RUNNING_MODES
-        if group.plant == plant and group.max_flow_m3s(mode)
-    ]
+    charts = []
+    for group in view.system.groups:
+        for mode in RUNNING_MODES:
+            if group.plant == plant and group.max_flow_m3s(mode):
+                title = f"{view.plants[plant]}, {group.name}: {mode.name.lower()}"
+                charts.append(Chart(_figure(view, group, mode), title, is_narrow=True))
+    return charts
 
 
 def operating_points(view: RunView, group: Group, mode: Mode) -> pd.DataFrame:
     """The unit-hours in each bin of power and head. A bin is drawn at a point that a unit really held."""
-    _, power, flow, _ = WORDING[mode]
-    names = {"head_m": "head", "power_mw": power, "flow_m3s": flow}
-    points = pd.DataFrame({column: view[name][:, group.units].ravel() for column, name in names.items()})
+    power, flow = POWER_AND_FLOW[mode]
+    variables = {"head_m": "head", "power_mw": power, "flow_m3s": flow}
+    points = pd.DataFrame({column: view[name][:, group.units].ravel() for column, name in variables.items()})
     if group.has_continuous_head:
         drawn_m = np.array(_drawn_heads_m(view, group))
-        points["head_m"] = drawn_m[np.abs(points[["head_m"]].to_numpy() - drawn_m).argmin(axis=1)]
+        nearest = np.abs(points[["head_m"]].to_numpy() - drawn_m).argmin(axis=1)
+        points["head_m"] = drawn_m[nearest]
+
+    # The commonest points come first, so each bin's first is its commonest.
     held = points[points["power_mw"] > 0].value_counts().reset_index()
     span_mw = max(held["power_mw"].max() - held["power_mw"].min(), 1.0)
-    bins = held.groupby([held["head_m"].to_numpy(), np.round(held["power_mw"].to_numpy() * BINS / span_mw)])
+    power_bin = np.round(held["power_mw"].to_numpy() * BINS / span_mw)
+    bins = held.groupby([held["head_m"].to_numpy(), power_bin])
     return bins.first().assign(hours=view.step_hours * bins["count"].sum())
 
 
@@ -76,7 +75,7 @@ def _curves_at(group: Group, head_m: float, mode: Mode) -> Sequence[Curve]:
 
 
 def _figure(view: RunView, group: Group, mode: Mode) -> go.Figure:
-    figure = style.figure("Power of one unit (MW)", f"{WORDING[mode][3]} (m³/s)")
+    figure = style.figure("Power of one unit (MW)", f"{FLOW_LABELS[mode]} (m³/s)")
     points = operating_points(view, group, mode)
     heads_m = _drawn_heads_m(view, group)
     colours = sample_colorscale("Viridis", np.linspace(0.05, 0.8, len(heads_m))[::-1].tolist())
@@ -86,6 +85,7 @@ def _figure(view: RunView, group: Group, mode: Mode) -> go.Figure:
         place = f"Head {name}<br>%{{x:,.1f}} MW, %{{y:,.2f}} m³/s"
         curves = _curves_at(group, head_m, mode)
         figure.add_scatter(
+            # None lifts the pen across a rough zone.
             x=[mw for curve in curves for mw in (*curve.power_mw, None)],
             y=[m3s for curve in curves for m3s in (*curve.flow_m3s, None)],
             mode="lines+markers",
@@ -95,7 +95,8 @@ def _figure(view: RunView, group: Group, mode: Mode) -> go.Figure:
             showlegend=len(heads_m) <= LEGEND_LEVELS,
             **family,
         )
-        if len(used := points[points["head_m"] == head_m]):
+        used = points[points["head_m"] == head_m]
+        if not used.empty:
             sizes_px = 6 + 22 * np.sqrt(used["hours"] / points["hours"].max())
             figure.add_scatter(
                 x=used["power_mw"],

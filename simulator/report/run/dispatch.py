@@ -32,8 +32,7 @@ def _dispatch(view: RunView, plant: int) -> list[Chart]:
         timeline.add_steps(figure, view["price_forecast"], style.GREY, name="Price forecast", dash="dot")
 
     def add_area(name: str, power_mw: np.ndarray, colour: str) -> None:
-        area = {"fill": "tozeroy", "fillcolor": colour, "width": 0}
-        timeline.add_steps(figure, power_mw, colour, name=name, yaxis="y2", **area)
+        timeline.add_steps(figure, power_mw, colour, name=name, yaxis="y2", **style.area(colour))
 
     add_area("Generation", view.plant_total("generation", plant), GENERATION)
     if (pumping_mw := view.plant_total("pumping", plant)).any():
@@ -60,7 +59,7 @@ def pattern_section(view: RunView) -> Section:
 
 
 def _net_power(view: RunView, plant: int) -> list[Chart]:
-    net_mw = view.plant_total("generation", plant) - view.plant_total("pumping", plant)
+    net_mw = view.plant_net_mw(plant)
     most_mw = np.abs(net_mw).max() or 1.0
     figure = _by_day_and_hour(
         view, net_mw, "Net power (MW)", colorscale=style.DIVERGING, zmin=-most_mw, zmax=most_mw
@@ -69,23 +68,23 @@ def _net_power(view: RunView, plant: int) -> list[Chart]:
 
 
 def _by_day_and_hour(view: RunView, values: np.ndarray, label: str, **colours: object) -> go.Figure:
-    starts = view.timeline.local_starts
-    slots = (starts - starts.normalize()).total_seconds().astype(int) // view.timeline.step_s
-    per_hour = HOUR_S // view.timeline.step_s
-    cells = (
-        pd.Series(values).groupby([slots, view["time_day"]]).mean().unstack().reindex(range(24 * per_hour))
-    )
+    """A row for each step of the local clock, and a column for each day."""
+    step_s, starts = view.timeline.step_s, view.timeline.local_starts
+    steps_per_hour = HOUR_S // step_s
+    rows = np.arange(24 * steps_per_hour)
+    row_of_step = (starts - starts.normalize()).total_seconds().astype(int) // step_s
+    cells = pd.Series(values).groupby([row_of_step, view["time_day"]]).mean().unstack().reindex(rows)
+    clock_times = [f"{minute // 60:02}:{minute % 60:02}" for minute in rows * step_s // 60]
+
     figure = style.figure("Day", "Local time of day (h)", 270, margin_t=8)
     figure.add_heatmap(
         x=np.datetime_as_string(view["day"], "D").tolist(),
-        y=np.arange(24 * per_hour + 1) / per_hour,
+        # One more than the rows, which makes them the rows' edges.
+        y=np.arange(len(rows) + 1) / steps_per_hour,
         z=cells.to_numpy("float32"),
         colorbar=style.colour_bar(label),
         name=label,
-        text=[
-            [f"{slot // per_hour:02}:{slot % per_hour * 60 // per_hour:02}"] * cells.shape[1]
-            for slot in cells.index
-        ],
+        text=[[time] * len(cells.columns) for time in clock_times],
         hovertemplate="%{x|%a %Y-%m-%d} %{text}<br>%{fullData.name}: %{z:,.1f}<extra></extra>",
         hoverongaps=False,
         **colours,

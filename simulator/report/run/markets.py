@@ -4,7 +4,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from simulator.report import style, words
-from simulator.report.blocks import Chart, Choice, Section, Table
+from simulator.report.blocks import Chart, Choice, PageTable, Section
 from simulator.report.revenue import revenue_blocks
 from simulator.report.run.dispatch import PRICE
 from simulator.report.run.view import RunView
@@ -15,14 +15,14 @@ CURVE_HOURS = (3, 8, 13, 19)
 
 
 def market_sections(view: RunView) -> list[Section]:
-    if "cleared_price" not in view.run:
+    if "cleared_price" not in view:
         return []
-    revenue = revenue_blocks("Plant", view.plants, revenue_by_market(view.run).values, view.currency)
-    blocks: list[Chart | Table | Choice] = [*revenue, view.per_plant(_trades)]
+    revenue = revenue_blocks("Plant", view.plants, revenue_by_market(view.dataset).values, view.currency)
+    blocks: list[Chart | PageTable | Choice] = [*revenue, view.per_plant(_trades)]
     if view.scenario.market.price_impact_per_gw:
         blocks.append(_price_impact(view))
     text = "Each market is credited with the energy that it took, at its own price."
-    if "intraday_price" in view.run:
+    if "intraday_price" in view:
         text += " One intraday price for each step stands in for the order book."
     return [Section("Markets", text, blocks)]
 
@@ -30,10 +30,10 @@ def market_sections(view: RunView) -> list[Section]:
 def _trades(view: RunView, plant: int) -> list[Chart]:
     name = view.plants[plant]
     charts = [Chart(_sales(view, plant), f"{name}: what was sold, and at what price")]
-    if "committed_reserve_up" in view.run and _sells_reserve(view, plant):
+    if "committed_reserve_up" in view and _sells_reserve(view, plant):
         caption = "Upward reserve is above zero and downward reserve below. Only what was held is paid."
         charts.append(Chart(_reserves(view, plant), f"{name}: reserve sold and held", caption))
-    if "bid_power" in view.run:
+    if "bid_power" in view:
         charts.append(_bid_curves(view, plant))
     return charts
 
@@ -44,23 +44,21 @@ def _sales(view: RunView, plant: int) -> go.Figure:
     figure.update_layout(yaxis_hoverformat=",.2f", yaxis2_hoverformat=",.1f")
     timeline.add_steps(figure, view["cleared_price"], PRICE, name="Day-ahead price")
     sold_mw = view["committed_power"][:, plant]
-    area = {"fill": "tozeroy", "fillcolor": style.tint(style.BLUE, 0.35), "width": 0}
+    area = style.area(style.tint(style.BLUE, 0.35))
     timeline.add_steps(figure, sold_mw, style.BLUE, name="Day-ahead", yaxis="y2", **area)
-    if "intraday_power" in view.run:
+    if "intraday_power" in view:
         traded_mw = view["intraday_power"][:, plant]
         timeline.add_steps(figure, view["intraday_price"], style.PURPLE, name="Intraday price", width=1)
         timeline.add_steps(figure, traded_mw, style.PURPLE, name="Intraday", yaxis="y2", width=1)
         sold_mw = sold_mw + traded_mw
-    surplus_mw = view.plant_total("generation", plant) - view.plant_total("pumping", plant) - sold_mw
+    surplus_mw = view.plant_net_mw(plant) - sold_mw
     if np.abs(surplus_mw).max() > 1e-3:
         timeline.add_steps(figure, surplus_mw, style.VERMILION, name="Imbalance", yaxis="y2")
     return figure
 
 
 def _sells_reserve(view: RunView, plant: int) -> bool:
-    return bool(
-        view["committed_reserve_up"][:, plant].any() or view["committed_reserve_down"][:, plant].any()
-    )
+    return any(view[f"committed_reserve_{direction}"][:, plant].any() for direction in ("up", "down"))
 
 
 def _reserves(view: RunView, plant: int) -> go.Figure:
@@ -71,7 +69,7 @@ def _reserves(view: RunView, plant: int) -> go.Figure:
         label = direction.capitalize()
         held_mw = sign * view.plant_total(f"reserve_{direction}", plant)
         sold_mw = sign * view[f"committed_reserve_{direction}"][:, plant]
-        area = {"fill": "tozeroy", "fillcolor": style.tint(colour, 0.35), "width": 0}
+        area = style.area(style.tint(colour, 0.35))
         timeline.add_steps(
             figure, view[f"reserve_{direction}_price"], colour, name=f"{label}, price", dash="dot"
         )
@@ -82,20 +80,28 @@ def _reserves(view: RunView, plant: int) -> go.Figure:
 
 def _bid_curves(view: RunView, plant: int) -> Chart:
     """Those of the day on which they had most to decide."""
-    prices, powers_mw = view["bid_price"][:, plant], view["bid_power"][:, plant]
-    day = int(view.timeline.daily_mean(np.ptp(powers_mw, axis=1)).argmax())
-    steps = np.arange(*view.timeline.day_starts[day : day + 2])
-    hours = view.timeline.local_starts.hour[steps]
-    shown = [int(steps[hours == hour][0]) for hour in CURVE_HOURS if hour in hours]
+    timeline = view.timeline
+    prices = view["bid_price"][:, plant]
+    powers_mw = view["bid_power"][:, plant]
+    curve_height_mw = np.ptp(powers_mw, axis=1)
+    day = int(timeline.daily_mean(curve_height_mw).argmax())
+    steps = np.arange(timeline.day_starts[day], timeline.day_starts[day + 1])
+    hours = timeline.local_starts.hour[steps]
+    shown_steps = [int(steps[hours == hour][0]) for hour in CURVE_HOURS if hour in hours]
 
-    in_view = np.r_[prices[shown].ravel(), view["cleared_price"][shown]]
-    margin = 0.05 * np.ptp(in_view) or 1.0
+    # A curve's first and last steps have no end, and are drawn to the edges.
+    shown_prices = np.r_[prices[shown_steps].ravel(), view["cleared_price"][shown_steps]]
+    margin = 0.05 * np.ptp(shown_prices) or 1.0
+    left, right = shown_prices.min() - margin, shown_prices.max() + margin
+
     figure = style.figure(f"Price ({view.currency}/MWh)", "Net sale (MW)", 320)
-    for index, step in enumerate(shown):
-        line, name = style.line(index, 4 - 0.8 * index), f"{view.timeline.local_starts[step]:%H:%M}"
-        x = np.r_[in_view.min() - margin, prices[step, 1:], in_view.max() + margin]
-        y = np.r_[powers_mw[step], powers_mw[step, -1]]
+    for index, step in enumerate(shown_steps):
+        name = f"{timeline.local_starts[step]:%H:%M}"
         common = {"name": name, "legendgroup": name, "hovertemplate": "%{x:,.2f}: %{y:,.1f} MW"}
+        # Each is thinner than the one before, so that curves which coincide all show.
+        line = style.line(index, width=4 - 0.8 * index)
+        x = np.r_[left, prices[step, 1:], right]
+        y = np.r_[powers_mw[step], powers_mw[step, -1]]
         figure.add_scatter(x=x, y=y, mode="lines", line=line | {"shape": "hv"}, **common)
         marker = {"size": 12, "color": line["color"], "line": {"color": "white", "width": 1.5}}
         cleared = {"x": view["cleared_price"][[step]], "y": view["committed_power"][[step], plant]}
@@ -107,9 +113,10 @@ def _bid_curves(view: RunView, plant: int) -> Chart:
 def _price_impact(view: RunView) -> Chart:
     hours = view.timeline.local_starts.hour.to_numpy()
     steps_by_hour = np.bincount(hours, minlength=24)
-    change = np.bincount(hours, view["cleared_price"] - view["price"], 24) / steps_by_hour.clip(1)
+    change_by_step = view["cleared_price"] - view["price"]
+    change = np.bincount(hours, change_by_step, minlength=24) / steps_by_hour.clip(1)
     figure = style.figure("Local time of day (h)", f"Mean change in price ({view.currency}/MWh)", 260)
     figure.add_bar(x=np.arange(24), y=change, offset=0.05, width=0.9, marker_color=PRICE, name="Change")
     figure.update_layout(xaxis_dtick=6, yaxis_hoverformat=",.2f")
-    cost = -float(view.run["profit_item"].sel(item="price_impact").sum())
+    cost = -float(view.dataset["profit_item"].sel(item="price_impact").sum())
     return Chart(figure, "Price impact", f"Moving the price cost {words.fixed(cost)} {view.currency}.")

@@ -5,7 +5,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from simulator.report import style, words
-from simulator.report.blocks import Chart, Choice, Section, Table
+from simulator.report.blocks import Chart, Choice, PageTable, Section
 from simulator.report.run.view import RunView
 from simulator.results.metered import SIDES, Backtest, backtests
 
@@ -15,13 +15,13 @@ DURATION_POINTS = 201
 
 
 def metered_sections(view: RunView) -> list[Section]:
-    by_plant = {plant: backtests(view.run, plant) for plant in view.plants}
+    by_plant = {plant: backtests(view.dataset, plant) for plant in view.plants}
     options = {plant: _blocks(view, plant, found) for plant, found in by_plant.items() if found}
     text = "Only steps with a reading are compared. The meter has no effect on the run."
     return [Section("Against the meter", text, [Choice("Plant", options)])] if options else []
 
 
-def _blocks(view: RunView, plant: str, found: dict[str, Backtest]) -> list[Chart | Table]:
+def _blocks(view: RunView, plant: str, found: dict[str, Backtest]) -> list[Chart | PageTable]:
     name = "net" if "net" in found else next(iter(found))
     backtest, power = found[name], f"{LABELS[name]} (MW)"
     # The last hour is repeated, so that its step is drawn too.
@@ -43,11 +43,13 @@ def _lines(table: pd.DataFrame, figure: go.Figure, shape: str) -> go.Figure:
     return figure.update_layout(hovermode="x unified", yaxis_hoverformat=",.1f")
 
 
-def _totals(view: RunView, plant: str, found: dict[str, Backtest]) -> Table:
+def _totals(view: RunView, plant: str, found: dict[str, Backtest]) -> PageTable:
     rows = []
     for name, backtest in found.items():
         totals = [*backtest.energy_mwh, *backtest.value, backtest.step_hours * len(backtest.power_mw)]
         rows.append([LABELS[name], *map(words.fixed, totals), words.fixed(backtest.correlation, 2)])
     energy = [f"Energy, {side} (MWh)" for side in SIDES]
     value = [f"Value at spot, {side} ({view.currency})" for side in SIDES]
-    return Table(["Quantity", *energy, *value, "Hours", "Correlation"], rows, f"{plant}: simulated and real")
+    return PageTable(
+        ["Quantity", *energy, *value, "Hours", "Correlation"], rows, f"{plant}: simulated and real"
+    )

@@ -4,13 +4,15 @@ import numpy as np
 import plotly.graph_objects as go
 
 from simulator.report import style, words
-from simulator.report.blocks import Chart, Section, Table
+from simulator.report.blocks import Chart, PageTable, Section
 from simulator.report.run.view import RunView
+
+ALWAYS_SHOWN = ("energy_sales", "energy_purchases")
 
 
 def profit_section(view: RunView) -> Section:
     by_plant = view["profit_item"].sum(axis=0)
-    used = by_plant.any(axis=0) | (np.arange(by_plant.shape[1]) < 2)
+    used = by_plant.any(axis=0) | np.isin(view["item"], ALWAYS_SHOWN)
     items = [str(item).replace("_", " ").capitalize() for item in view["item"][used]]
     amounts = np.column_stack([by_plant[:, used], view["profit"].sum(axis=0)])
     decimals = min(words.decimals_for(amounts.flat), 2)
@@ -18,7 +20,7 @@ def profit_section(view: RunView) -> Section:
     def row(name: str, values: np.ndarray) -> list[str]:
         return [name, *(words.fixed(value, decimals) for value in values)]
 
-    table = Table(
+    table = PageTable(
         ["Plant", *items, "Profit"],
         [row(name, values) for name, values in zip(view.plants, amounts, strict=True)],
         f"Profit by plant and item ({view.currency})",
@@ -55,7 +57,7 @@ def _waterfall(view: RunView, items: list[str], amounts: np.ndarray, decimals: i
         totals_marker_color=style.INK,
         connector_line={"color": style.GREY, "width": 1},
     )
-    lowest = reached.min() - room * (reached.min() < 0)
+    lowest = reached.min() - room if reached.min() < 0 else 0.0
     return figure.update_xaxes(range=[lowest, reached.max() + room], fixedrange=True, nticks=5)
 
 

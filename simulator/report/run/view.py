@@ -5,30 +5,28 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import xarray as xr
 
-from simulator.report.blocks import Chart, Choice, Table
+from simulator.report.blocks import Chart, Choice, PageTable
 from simulator.report.timeline import Timeline
-from simulator.results.storage import stored_scenario
-from simulator.results.stored_run import step_hours
+from simulator.results.stored_run import StoredRun
 from simulator.results.summary import run_summary
-from simulator.scenario.system import build_system
 
 
-class RunView:
-    def __init__(self, run: xr.Dataset) -> None:
-        self.run = run
-        self.scenario = stored_scenario(run)
-        self.system = build_system(self.scenario)
-        self.summary = run_summary(run)
-        self.timeline = Timeline(run)
-        self.step_hours = step_hours(run)
-        self.currency = str(run.attrs["currency"])
+class RunView(StoredRun):
+    def __init__(self, dataset: xr.Dataset) -> None:
+        super().__init__(dataset)
+        self.summary = run_summary(dataset)
+        self.timeline = Timeline(dataset)
+        self.currency = str(dataset.attrs["currency"])
         self.plants = [plant.name for plant in self.system.plants]
-
-    def __getitem__(self, name: str) -> np.ndarray:
-        return self.run[name].values
+        self.hour_decimals = 2 if self.step_hours < 1 else 0
+        """Enough for a sum of steps."""
 
     def plant_total(self, name: str, plant: int) -> np.ndarray:
+        """By step: a variable of the units, over those of one plant."""
         return self[name][:, self.system.units_of(plant)].sum(axis=1)
 
-    def per_plant(self, blocks: Callable[["RunView", int], Sequence[Chart | Table]]) -> Choice:
+    def plant_net_mw(self, plant: int) -> np.ndarray:
+        return self.plant_total("generation", plant) - self.plant_total("pumping", plant)
+
+    def per_plant(self, blocks: Callable[["RunView", int], Sequence[Chart | PageTable]]) -> Choice:
         return Choice("Plant", {name: blocks(self, plant) for plant, name in enumerate(self.plants)})

@@ -5,7 +5,7 @@ import plotly.graph_objects as go
 
 from simulator.hydro.system import HM3_PER_M3S_HOUR
 from simulator.report import style, words
-from simulator.report.blocks import Chart, Section, Table
+from simulator.report.blocks import Chart, PageTable, Section
 from simulator.report.run.view import RunView
 
 # A colour serves once on each side of zero; hatching marks the losses.
@@ -20,6 +20,7 @@ COLOURS = {
     "Withdrawn": style.PURPLE,
     "Evaporated": style.GREY,
 }
+GAINS = ("Natural inflow", "From upstream", "Pumped in")
 
 
 def water_budget_hm3(view: RunView) -> dict[str, np.ndarray]:
@@ -64,16 +65,15 @@ def water_section(view: RunView) -> Section:
     caption = "“From upstream” is what arrived from turbines, gates and spillways above."
     if on_its_way_hm3 := view["in_transit"][-1].sum():
         caption += f" Another {words.amount(on_its_way_hm3)} hm³ was still on its way at the end."
-    table = Table(["Reservoir", *columns], rows, "Water budget (hm³)", caption)
+    table = PageTable(["Reservoir", *columns], rows, "Water budget (hm³)", caption)
     charts = [Chart(_bars(names, budget), "Losses and gains over the whole run")] if budget else []
     return Section("Water", "Each row adds up from the opening volume to the closing one.", [*charts, table])
 
 
 def _bars(names: list[str], budget: dict[str, np.ndarray]) -> go.Figure:
     figure = style.figure("Water lost (−) and gained (hm³)", "", 110 + 32 * len(names), barmode="relative")
-    gains = list(COLOURS)[:3]
     for item, water_hm3 in budget.items():
-        hatching = {"shape": "" if item in gains else "/", "fillmode": "overlay", "fgcolor": "white"}
+        hatching = {"shape": "" if item in GAINS else "/", "fillmode": "overlay", "fgcolor": "white"}
         figure.add_bar(
             orientation="h",
             x=water_hm3,

@@ -1,1 +1,1 @@
-"""The reports of many runs: a comparison or a sweep."""
+"""The reports of many runs. Start at `comparison.py` or `sweep.py`; the other modules are their sections."""

@@ -1,4 +1,4 @@
-"""What comparisons and sweeps share: spreads over cases, and the cases that had trouble."""
+"""What comparisons and sweeps share: percentiles, the names of cases, and their warnings."""
 
 import warnings
 from collections.abc import Iterator
@@ -7,7 +7,7 @@ from itertools import islice
 import numpy as np
 import xarray as xr
 
-from simulator.report.blocks import Section, Table
+from simulator.report.blocks import PageTable, Section
 from simulator.report.words import MISSING
 from simulator.results.case_summary import knowledge_by_point
 
@@ -29,9 +29,8 @@ def settings_at(values: xr.DataArray, place: tuple[int, ...]) -> list[str]:
 
 
 def case_name(values: xr.DataArray, place: tuple[int, ...]) -> str:
-    return ", ".join(
-        f"{dim} = {text}" for dim, text in zip(values.dims, settings_at(values, place), strict=True)
-    )
+    settings = zip(values.dims, settings_at(values, place), strict=True)
+    return ", ".join(f"{dim} = {text}" for dim, text in settings)
 
 
 def knowledge_column(study: xr.Dataset) -> dict[str, list[str]]:
@@ -41,10 +40,13 @@ def knowledge_column(study: xr.Dataset) -> dict[str, list[str]]:
 
 
 def rows_left_out(rows: int) -> str:
-    return f" The first {TABLE_ROWS} of {rows:,} rows; pshp export writes every case." * (rows > TABLE_ROWS)
+    """The end of a long table's caption."""
+    if rows <= TABLE_ROWS:
+        return ""
+    return f" The first {TABLE_ROWS} of {rows:,} rows; pshp export writes every case."
 
 
-def trouble_sections(study: xr.Dataset) -> Iterator[Section]:
+def warning_sections(study: xr.Dataset) -> Iterator[Section]:
     """Failures come first, so that a long list of warnings does not push them out."""
     concerned: dict[str, list[tuple[int, ...]]] = {}
     for place, failure in np.ndenumerate(study["failure"].values):
@@ -59,4 +61,5 @@ def trouble_sections(study: xr.Dataset) -> Iterator[Section]:
     ]
     if rows:
         header = ["What happened", "First case", "Cases"]
-        yield Section("Case warnings", "", [Table(header, rows, "", rows_left_out(len(concerned)), 2)])
+        table = PageTable(header, rows, caption=rows_left_out(len(concerned)), text_columns=2)
+        yield Section("Case warnings", "", [table])

@@ -7,9 +7,9 @@ import plotly.graph_objects as go
 import xarray as xr
 
 from simulator.report import style, words
-from simulator.report.blocks import Chart, Choice, Headline, Page, Section, Table
+from simulator.report.blocks import Chart, Choice, Headline, Page, PageTable, Section
 from simulator.report.provenance import result_page
-from simulator.report.study.cases import knowledge_column, trouble_sections
+from simulator.report.study.cases import knowledge_column, warning_sections
 from simulator.report.study.fans import fan_panels, storages, volume_paths
 from simulator.report.study.markets import market_sections
 from simulator.report.water_values import water_value_sections
@@ -20,21 +20,19 @@ from simulator.results.comparison import NO_INTERVAL, OVER_WEEKS, interval_metho
 def comparison_page(comparison: xr.Dataset) -> Page:
     is_ranked = comparison["rank"].notnull().values
     # The ranking rests on the members that every strategy in it finished, so every other figure does too.
-    counted = comparison.isel(member=comparison["adjusted_profit"].notnull().values[is_ranked].all(axis=0))
+    is_finished = comparison["adjusted_profit"].notnull().values
+    counted = comparison.isel(member=is_finished[is_ranked].all(axis=0))
     ranked = counted.isel(strategy=is_ranked)
-    sections = (
-        [_ranking(counted), *market_sections(ranked), _storage(ranked)] if ranked.sizes["strategy"] else []
-    )
-    sections += [*water_value_sections(comparison), *trouble_sections(comparison)]
     facts = {
         "Members": f"{counted.sizes['member']:,} in the ranking; every strategy meets the same draws",
         "Price of stored energy": f"{_storage_price(comparison)}: {comparison.attrs['storage_price_method']}",
         "Upper bound": comparison.attrs["bound_method"],
     }
-    if not ranked.sizes["strategy"]:
-        return result_page(
-            comparison, [], ["Too few cases finished to rank the strategies."], sections, facts
-        )
+    closing = [*water_value_sections(comparison), *warning_sections(comparison)]
+    if not is_ranked.any():
+        lead = ["Too few cases finished to rank the strategies."]
+        return result_page(comparison, [], lead, closing, facts)
+    sections = [_ranking(counted), *market_sections(ranked), _storage(ranked), *closing]
     return result_page(comparison, _headlines(ranked), list(_lead(ranked)), sections, facts)
 
 
@@ -48,15 +46,15 @@ def _adjusted(comparison: xr.Dataset) -> np.ndarray:
 
 def _interval(low: float, high: float) -> str:
     """A strategy's difference from itself has none."""
-    return (
-        f"{words.fixed(low)} to {words.fixed(high)}" if np.isfinite(low) and (low or high) else words.MISSING
-    )
+    if not np.isfinite(low) or low == high == 0:
+        return words.MISSING
+    return f"{words.fixed(low)} to {words.fixed(high)}"
 
 
 def _headlines(ranked: xr.Dataset) -> list[Headline]:
     currency, names = ranked.attrs["currency"], ranked["strategy"].values
     finished = ranked.sizes["member"]
-    mean = f"mean of {finished:,} members" * (finished > 1)
+    mean = f"mean of {finished:,} members" if finished > 1 else ""
     note = words.profit_note(mean, case_knowledge(ranked.isel(strategy=0)).summary())
     figures = [
         Headline("Best strategy", style.short(names[0]), note=f"of {len(names)}"),
@@ -77,67 +75,79 @@ def _lead(ranked: xr.Dataset) -> Iterator[str]:
     best = words.fixed(_adjusted(ranked)[0])
     yield f"The best strategy is {names[0]}, with an adjusted profit of {best} {currency}."
     if len(names) > 1:
-        lead, most, least = (-ranked[f"difference{end}"].values[1] for end in ("", "_low", "_high"))
-        ahead = f"It leads {names[1]} by {words.fixed(lead)} {currency}"
-        if abs(lead) < 0.5 and not abs(most) >= 0.5:
-            yield f"It is level with {names[1]}."
-        elif not np.isfinite(least):
-            yield (
-                f"{ahead} on one set of draws. Members that differ, or two weeks or more of recorded prices, "
-                "would show whether that lead holds."
-            )
-        else:
-            sample = "weeks" if interval_method(ranked) == OVER_WEEKS else "members"
-            verdict = "so the lead is clear" if least > 0 else f"so these {sample} do not tell the two apart"
-            yield f"{ahead} (95% interval {_interval(least, most)}), {verdict}."
+        yield _margin_over_second(ranked)
     yield (
         f"Adjusted profit values the change in stored energy at {_storage_price(ranked)}, "
         "so that draining a lake does not win."
     )
 
 
+def _margin_over_second(ranked: xr.Dataset) -> str:
+    second = ranked.isel(strategy=1)
+    name = second["strategy"].item()
+    # The second's differences from the best are negative, so their ends change places.
+    margin = -float(second["difference"])
+    least = -float(second["difference_high"])
+    most = -float(second["difference_low"])
+    has_interval = np.isfinite(least)
+    if abs(margin) < 0.5 and (not has_interval or abs(most) < 0.5):
+        return f"It is level with {name}."
+    ahead = f"It leads {name} by {words.fixed(margin)} {ranked.attrs['currency']}"
+    if not has_interval:
+        return (
+            f"{ahead} on one set of draws. Members that differ, or two weeks or more of recorded prices, "
+            "would show whether that lead holds."
+        )
+    sample = "weeks" if interval_method(ranked) == OVER_WEEKS else "members"
+    verdict = "so the lead is clear" if least > 0 else f"so these {sample} do not tell the two apart"
+    return f"{ahead} (95% interval {_interval(least, most)}), {verdict}."
+
+
 def _ranking(comparison: xr.Dataset) -> Section:
-    currency, has_members = comparison.attrs["currency"], comparison.sizes["member"] > 1
     bound = "Percentages are shares of the bound, which not even perfect foresight could pass."
     method = interval_method(comparison)
     whiskers = "" if method == NO_INTERVAL else f"Whiskers are 95% intervals: {method}."
     charts = [
-        Chart(_profits(comparison), "Adjusted profit", bound, True),
-        Chart(_differences(comparison), "Difference from the best", whiskers, True),
+        Chart(_profits(comparison), "Adjusted profit", bound, is_narrow=True),
+        Chart(_differences(comparison), "Difference from the best", whiskers, is_narrow=True),
     ]
+    return Section("Ranking", "", [*charts, _ranking_table(comparison)])
+
+
+def _ranking_table(comparison: xr.Dataset) -> PageTable:
+    currency = comparison.attrs["currency"]
     low, high = comparison["difference_low"].values, comparison["difference_high"].values
     profit = comparison["profit_statistics"].sel(statistic="mean").values
-    knew = knowledge_column(comparison)
-    columns = {
+    spill_hm3 = storage_spill(comparison).mean("member").values
+    texts = {
         "Rank": map(words.fixed, comparison["rank"].values),
         "Strategy": comparison["strategy"].values,
         "Terminal rule": comparison["terminal"].values,
-        **knew,
+        **knowledge_column(comparison),
+    }
+    figures = {
         "Look-ahead (days)": map(words.fixed, comparison["lookahead_days"].values),
         f"Profit ({currency})": map(words.fixed, profit),
         f"Adjusted ({currency})": map(words.fixed, _adjusted(comparison)),
         f"From the best ({currency})": map(words.fixed, comparison["difference"].values),
         "95% interval": map(_interval, low, high),
         "Share of bound": map(words.percent, comparison["share_of_bound"].values),
-        "Storage spill (hm³)": (
-            words.fixed(hm3, 2) for hm3 in storage_spill(comparison).mean("member").values
-        ),
+        "Storage spill (hm³)": [words.fixed(hm3, 2) for hm3 in spill_hm3],
         "ISO demand met": map(words.percent, comparison["demand_met"].mean("member").values),
     }
-    table = Table.of_columns(
-        columns, caption="Means over the members." * has_members, text_columns=3 + len(knew)
-    )
-    return Section("Ranking", "", [*charts, table])
+    caption = "Means over the members." if comparison.sizes["member"] > 1 else ""
+    return PageTable.of_columns({**texts, **figures}, caption=caption, text_columns=len(texts))
 
 
-def _rows(comparison: xr.Dataset, x_title: str) -> go.Figure:
+def _strategy_figure(comparison: xr.Dataset, x_title: str) -> go.Figure:
     names = comparison["strategy"].values.tolist()
     title = f"{x_title} ({comparison.attrs['currency']})"
     return style.figure(title, "", 130 + 36 * len(names), yaxis=style.named_rows(names), xaxis_nticks=5)
 
 
 def _profits(comparison: xr.Dataset) -> go.Figure:
-    figure, mean = _rows(comparison, "Adjusted profit"), _adjusted(comparison)
+    figure = _strategy_figure(comparison, "Adjusted profit")
+    mean = _adjusted(comparison)
     figure.add_bar(
         orientation="h",
         x=mean,
@@ -161,9 +171,10 @@ def _profits(comparison: xr.Dataset) -> go.Figure:
 
 
 def _differences(comparison: xr.Dataset) -> go.Figure:
-    figure, hover = _rows(comparison, "Difference in adjusted profit"), "%{x:,.0f}<extra></extra>"
-    spans = style.spans(comparison["difference_low"].values, comparison["difference_high"].values)
-    figure.add_scatter(**spans, hovertemplate=hover)
+    figure = _strategy_figure(comparison, "Difference in adjusted profit")
+    hover = "%{x:,.0f}<extra></extra>"
+    whiskers = style.whiskers(comparison["difference_low"].values, comparison["difference_high"].values)
+    figure.add_scatter(**whiskers, hovertemplate=hover)
     dots = {"color": style.BLUE, "size": 11}
     figure.add_scatter(x=comparison["difference"].values, mode="markers", marker=dots, hovertemplate=hover)
     return figure.update_layout(showlegend=False, xaxis_zerolinecolor=style.INK)

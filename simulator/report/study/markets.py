@@ -16,7 +16,8 @@ def market_sections(study: xr.Dataset) -> list[Section]:
         return []
     revenue = study["market_revenue"].mean("member")
     profit = revenue.sum("market", skipna=False)
-    if not (abs(revenue.sel(market=["intraday", "reserves"])) > 0).any() or profit.size > MOST_ROWS:
+    trades_beyond_day_ahead = (abs(revenue.sel(market=["intraday", "reserves"])) > 0).any()
+    if not trades_beyond_day_ahead or profit.size > MOST_ROWS:
         return []
     places = [place for place in np.ndindex(profit.shape) if np.isfinite(profit.values[place])]
     adjusted = study["adjusted_profit"].mean("member").fillna(profit)

@@ -32,36 +32,49 @@ def response_section(sweep: xr.Dataset, keys: list[str]) -> Section:
 
 
 def _chart(values: xr.DataArray, key: str, name: str, unit: str) -> Chart:
-    values = values.squeeze(
-        [dim for dim in values.dims if values.sizes[dim] == 1 and dim not in (key, "member")]
-    )
-    others = [str(dim) for dim in values.dims if dim not in (key, "member")]
-    caption = ""
-    if math.prod(values.sizes[dim] for dim in others) > len(style.PALETTE):
-        # A mean over only the finished cases would bend the curve, so a failure leaves a gap.
-        values, caption, others = values.mean(others, skipna=False), f"Averaged over {', '.join(others)}.", []
+    """A curve along the key, for each combination of the other keys."""
+    values, caption = _with_few_curves(values, key)
+    other_keys = [str(dim) for dim in values.dims if dim not in (key, "member")]
     is_numeric = values[key].dtype.kind in "fiu"
-    values = (values.sortby(key) if is_numeric else values).transpose(*others, "member", key)
+    if is_numeric:
+        values = values.sortby(key)
+    values = values.transpose(*other_keys, "member", key)
     labels = [style.short(setting(value)) for value in values[key].values]
     x = values[key].values if is_numeric else np.arange(len(labels))
+
     figure = style.figure(key, f"{name} ({unit})", 320)
-    grid = values.isel({"member": 0, key: 0})
-    for index, place in enumerate(np.ndindex(grid.shape)):
-        label = style.short(", ".join(settings_at(grid, place))) or name
-        aside = 0 if is_numeric else 0.08 * (index - (grid.size - 1) / 2)
-        _add_curve(figure, x + aside, values[place], index, is_numeric, {"name": label, "legendgroup": label})
+    curves = values.isel({"member": 0, key: 0})
+    for index, place in enumerate(np.ndindex(curves.shape)):
+        label = style.short(", ".join(settings_at(curves, place))) or name
+        # Over a named value the curves' marks stand side by side.
+        offset = 0 if is_numeric else 0.08 * (index - (curves.size - 1) / 2)
+        family = {"name": label, "legendgroup": label}
+        _add_curve(figure, x + offset, values[place], index, is_numeric, family)
+
     if len(labels) <= MARKED_VALUES or not is_numeric:
         figure.update_xaxes(tickvals=x, ticktext=labels)
-    if unit != "%":
-        figure.update_yaxes(style.calm_scale(values.values))
+    # The key may be a year.
     figure.update_xaxes(separatethousands=False, zeroline=False)
+    if unit != "%":
+        figure.update_yaxes(style.least_span(values.values))
+    figure.update_yaxes(hoverformat=",.2~f", rangemode="nonnegative" if unit == "hm³" else "normal")
     figure.update_layout(
-        showlegend=bool(others),
-        legend_title_text=", ".join(others),
+        showlegend=bool(other_keys),
+        legend_title_text=", ".join(other_keys),
         hovermode="x unified" if is_numeric else "closest",
     )
-    figure.update_yaxes(hoverformat=",.2~f", rangemode="nonnegative" if unit == "hm³" else "normal")
     return Chart(figure, f"{name} against {key}", caption, is_narrow=True)
+
+
+def _with_few_curves(values: xr.DataArray, key: str) -> tuple[xr.DataArray, str]:
+    """Averaged over the other keys if they give more curves than there are colours, with a caption if so."""
+    other_keys = [str(dim) for dim in values.dims if dim not in (key, "member")]
+    varied = [dim for dim in other_keys if values.sizes[dim] > 1]
+    values = values.squeeze([dim for dim in other_keys if dim not in varied])
+    if math.prod(values.sizes[dim] for dim in varied) <= len(style.PALETTE):
+        return values, ""
+    # A mean over only the finished cases would bend the curve, so a failure leaves a gap.
+    return values.mean(varied, skipna=False), f"Averaged over {', '.join(varied)}."
 
 
 def _add_curve(
@@ -80,7 +93,7 @@ def _add_curve(
             band = {"fill": "toself", "fillcolor": style.tint(line["color"], 0.16), "mode": "none"}
             figure.add_scatter(x=np.r_[x, x[::-1]], y=np.r_[p10, p90[::-1]], **band, **quiet)
         else:
-            figure.add_scatter(**style.spans(p10, p90, x, is_upright=True, colour=line["color"]), **quiet)
+            figure.add_scatter(**style.whiskers(p10, p90, x, is_upright=True, colour=line["color"]), **quiet)
     figure.add_scatter(
         x=x,
         y=values.mean("member").values,

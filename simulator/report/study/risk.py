@@ -1,6 +1,7 @@
 """The distribution of a sweep's profit."""
 
 from collections.abc import Callable
+from functools import partial
 from itertools import islice, pairwise
 
 import numpy as np
@@ -8,7 +9,7 @@ import plotly.graph_objects as go
 import xarray as xr
 
 from simulator.report import style, words
-from simulator.report.blocks import Chart, Section, Table
+from simulator.report.blocks import Chart, PageTable, Section
 from simulator.report.study.cases import TABLE_ROWS, knowledge_column, rows_left_out, settings_at
 from simulator.results.case_summary import storage_spill
 
@@ -82,29 +83,32 @@ def _cumulative(sweep: xr.Dataset) -> go.Figure:
     return figure
 
 
-def _table(sweep: xr.Dataset) -> Table:
-    finished, currency = sweep["profit"].count("member"), sweep.attrs["currency"]
+def _table(sweep: xr.Dataset) -> PageTable:
+    currency = sweep.attrs["currency"]
+    finished = sweep["profit"].count("member")
     places = list(islice(np.ndindex(finished.shape), TABLE_ROWS))
-    labels = [settings_at(finished, place) for place in places]
 
-    def column(values: xr.DataArray, shown: Callable[[float], str] = words.fixed) -> list[str]:
-        return [shown(values.item(*place)) for place in places]
+    def column(values: xr.DataArray, as_text: Callable[[float], str] = words.fixed) -> list[str]:
+        return [as_text(values.item(*place)) for place in places]
 
-    columns = {str(key): [row[index] for row in labels] for index, key in enumerate(finished.dims)}
+    settings = [settings_at(finished, place) for place in places]
+    columns = {str(key): [row[index] for row in settings] for index, key in enumerate(finished.dims)}
     columns |= {name: cells[:TABLE_ROWS] for name, cells in knowledge_column(sweep).items()}
     text_columns = len(columns)
-    has_members = sweep.sizes["member"] > 1
-    if has_members:
+
+    adjusted = sweep["adjusted_profit_statistics"]
+    if sweep.sizes["member"] > 1:
         columns["Members"] = column(finished)
-    for statistic, label in STATISTICS.items() if has_members else [("mean", "Adjusted")]:
-        columns[f"{label} ({currency})"] = column(
-            sweep["adjusted_profit_statistics"].sel(statistic=statistic)
-        )
+        for statistic, label in STATISTICS.items():
+            columns[f"{label} ({currency})"] = column(adjusted.sel(statistic=statistic))
+        caption = "Unadjusted profit, spill and demand met are means over the finished members."
+    else:
+        columns[f"Adjusted ({currency})"] = column(adjusted.sel(statistic="mean"))
+        caption = ""
     columns |= {
         f"Profit ({currency})": column(sweep["profit_statistics"].sel(statistic="mean")),
-        "Storage spill (hm³)": column(storage_spill(sweep).mean("member"), lambda hm3: words.fixed(hm3, 2)),
+        "Storage spill (hm³)": column(storage_spill(sweep).mean("member"), partial(words.fixed, decimals=2)),
         "ISO demand met": column(sweep["demand_met"].mean("member"), words.percent),
     }
-    caption = "Unadjusted profit, spill and demand met are means over the finished members." * has_members
     caption += rows_left_out(finished.size)
-    return Table.of_columns(columns, "Adjusted profit at each setting", caption, text_columns)
+    return PageTable.of_columns(columns, "Adjusted profit at each setting", caption, text_columns)

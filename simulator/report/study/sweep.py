@@ -8,7 +8,7 @@ import xarray as xr
 from simulator.report import words
 from simulator.report.blocks import Chart, Choice, Headline, Page, Section
 from simulator.report.provenance import result_page
-from simulator.report.study.cases import case_name, setting, trouble_sections
+from simulator.report.study.cases import case_name, setting, warning_sections
 from simulator.report.study.fans import fan_panels, storages, volume_paths
 from simulator.report.study.markets import market_sections
 from simulator.report.study.response import response_section
@@ -24,16 +24,16 @@ def sweep_page(sweep: xr.Dataset) -> Page:
     keys = [str(dim) for dim in sweep["profit"].dims if dim != "member"]
     facts = {key: ", ".join(map(setting, sweep[key].values)) for key in keys}
     facts["Members"] = f"{sweep.sizes['member']:,}; every setting meets the same draws"
-    troubles = list(trouble_sections(sweep))
+    case_warnings = list(warning_sections(sweep))
     if not sweep["adjusted_profit"].count():
-        return result_page(sweep, [], ["No case was finished and valued."], troubles, facts)
+        return result_page(sweep, [], ["No case was finished and valued."], case_warnings, facts)
     sections = [response_section(sweep, keys)] if keys else []
     sections += [
         *market_sections(sweep),
         _storage(sweep, keys),
         distribution_section(sweep, keys),
         season_section(sweep, keys),
-        *troubles,
+        *case_warnings,
     ]
     lead = [*_lead(sweep), *season_sentences(sweep)]
     return result_page(sweep, _headlines(sweep), lead, sections, facts)
@@ -61,40 +61,41 @@ def _headlines(sweep: xr.Dataset) -> list[Headline]:
 
 
 def _lead(sweep: xr.Dataset) -> Iterator[str]:
+    yield _range_of_profit(sweep)
+    prices = sweep["storage_price"]
+    price = words.span(words.fixed(float(prices.min()), 2), words.fixed(float(prices.max()), 2))
+    yield f"It includes the change in stored energy at {price} {sweep.attrs['currency']}/MWh."
+    if sweep["demand_met"].count():
+        worst = float(sweep["demand_met"].min())
+        if worst >= 1 - 1e-9:
+            yield "Every case meets all ISO demand."
+        else:
+            yield f"The worst case meets {words.percent(worst)} of ISO demand."
+
+
+def _range_of_profit(sweep: xr.Dataset) -> str:
+    """Between the settings, if they differ; else between the cases."""
     profits, currency = sweep["adjusted_profit"], sweep.attrs["currency"]
+    cases = words.count(profits.size, "case")
+    if profits.count() < profits.size:
+        cases = f"the {int(profits.count()):,} finished cases of {profits.size:,}"
+    least = words.fixed(float(profits.min()))
+    most = words.fixed(float(profits.max()))
+    if least == most:
+        return f"Adjusted profit is {least} {currency} in {cases}."
+
     means = sweep["adjusted_profit_statistics"].sel(statistic="mean")
+    if means.min() == means.max():
+        return f"Across {cases}, adjusted profit runs from {least} to {most} {currency}."
 
     def at(flat_index: np.intp) -> str:
         place = tuple(map(int, np.unravel_index(flat_index, means.shape)))
         return f"{words.fixed(means.values[place])} {currency} at {case_name(means, place)}"
 
-    finished = int(profits.count())
-    cases = (
-        words.count(profits.size, "case")
-        if finished == profits.size
-        else f"the {finished:,} finished cases of {profits.size:,}"
-    )
-    least, most = words.fixed(float(profits.min())), words.fixed(float(profits.max()))
-    if least == most:
-        yield f"Adjusted profit is {least} {currency} in {cases}."
-    elif means.count() > 1 and means.min() < means.max():
-        what = "mean adjusted profit" if sweep.sizes["member"] > 1 else "adjusted profit"
-        lowest, highest = at(np.nanargmin(means.values)), at(np.nanargmax(means.values))
-        yield f"Across {cases}, {what} runs from {lowest} to {highest}."
-    else:
-        yield f"Across {cases}, adjusted profit runs from {least} to {most} {currency}."
-    prices = (
-        words.fixed(float(price), 2) for price in (sweep["storage_price"].min(), sweep["storage_price"].max())
-    )
-    yield f"It includes the change in stored energy at {' to '.join(dict.fromkeys(prices))} {currency}/MWh."
-    if sweep["demand_met"].count():
-        worst = float(sweep["demand_met"].min())
-        is_met = worst >= 1 - 1e-9
-        yield (
-            "Every case meets all ISO demand."
-            if is_met
-            else f"The worst case meets {words.percent(worst)} of ISO demand."
-        )
+    what = "mean adjusted profit" if sweep.sizes["member"] > 1 else "adjusted profit"
+    lowest = at(np.nanargmin(means.values))
+    highest = at(np.nanargmax(means.values))
+    return f"Across {cases}, {what} runs from {lowest} to {highest}."
 
 
 def _storage(sweep: xr.Dataset, keys: list[str]) -> Section:

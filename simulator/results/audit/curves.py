@@ -17,8 +17,8 @@ from simulator.results.audit.audited_run import (
     AuditedRun,
     Problems,
 )
+from simulator.results.stored_run import POWER_AND_FLOW
 
-POWER_AND_FLOW = {Mode.GENERATING: ("generation", "discharge"), Mode.PUMPING: ("pumping", "pump_flow")}
 ROUNDING_M = 1e-5
 ROUNDING_PERCENT = 1e-4
 

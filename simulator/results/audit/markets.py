@@ -75,7 +75,7 @@ def _curves(run: AuditedRun) -> Problems:
     market = run.scenario.market
     prices, powers_mw = run["bid_price"], run["bid_power"]
     falls = (np.diff(prices) < 0) | (np.diff(powers_mw) < -ROUNDING_MW)
-    yield from run.flag(falls.any(axis=-1), BY_PLANT, "a bid curve falls")
+    yield from run.flag(np.asarray(falls.any(axis=-1)), BY_PLANT, "a bid curve falls")
     for name in ("bid_price", "bid_power"):
         constant = _mean_over(run, market.product_minutes, run[name])
         yield from run.compare(name, constant, ROUNDING_MW, "changes within a product")

@@ -13,7 +13,8 @@ from simulator.results.audit.audited_run import (
     AuditedRun,
     Problems,
 )
-from simulator.results.audit.curves import POWER_AND_FLOW, curve_ends_mw
+from simulator.results.audit.curves import curve_ends_mw
+from simulator.results.stored_run import POWER_AND_FLOW
 
 ROUNDING_HOURS = 1e-6
 

@@ -2,10 +2,14 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from simulator.hydro.system import HM3_PER_M3S_HOUR
 from simulator.report import words
 from simulator.report.blocks import Headline
 from simulator.report.run.view import RunView
+
+UNCHANGED_HM3 = 5e-4
 
 
 def _total(view: RunView, key: str) -> float:
@@ -23,7 +27,8 @@ def headlines(view: RunView) -> list[Headline]:
             note = f"at a mean spot price of {price} {currency}/MWh"
         return Headline(label, words.fixed(_total(view, f"{name}_mwh")), "MWh", note)
 
-    daily = f"{words.fixed(profit / view.summary['days'])} {currency} a day" * (view.summary["days"] > 1)
+    days = view.summary["days"]
+    daily = f"{words.fixed(profit / days)} {currency} a day" if days > 1 else ""
     figures = [
         Headline("Profit", words.fixed(profit), currency, words.profit_note(daily, view.summary)),
         energy("Generated", "generation"),
@@ -35,8 +40,8 @@ def headlines(view: RunView) -> list[Headline]:
     return figures
 
 
-def sentences(view: RunView) -> list[str]:
-    return [*_profit(view), *_water(view)]
+def lead_sentences(view: RunView) -> list[str]:
+    return [*_profit(view), _storage(view), _spill(view)]
 
 
 def _profit(view: RunView) -> Iterator[str]:
@@ -52,29 +57,28 @@ def _profit(view: RunView) -> Iterator[str]:
         yield f"At the top, {first}; at the bottom, {last}." if others else f"Of that, {first} and {last}."
 
 
-def _water(view: RunView) -> Iterator[str]:
+def _storage(view: RunView) -> str:
     # By reservoir, not by plant: plants that share a lake would count it twice.
     uppers = sorted({group.upper for group in view.system.groups})
     opening_hm3 = view["initial_volume"][uppers].sum()
     change_hm3 = view["volume"][-1, uppers].sum() - opening_hm3
-    which = "The upper reservoir" + "s" * (len(uppers) > 1)
-    if abs(change_hm3) < 5e-4:
-        yield f"{which} ended with the opening volume."
-    else:
-        more, effect = ("more", "leaves out") if change_hm3 > 0 else ("less", "is not charged for")
-        yield (
-            f"{which} ended with {words.amount(abs(change_hm3))} hm³ {more} than the opening "
-            f"{words.amount(opening_hm3)} hm³, which the profit {effect}."
-        )
+    which = "The upper reservoirs" if len(uppers) > 1 else "The upper reservoir"
+    if abs(change_hm3) < UNCHANGED_HM3:
+        return f"{which} ended with the opening volume."
+    more, effect = ("more", "leaves out") if change_hm3 > 0 else ("less", "is not charged for")
+    return (
+        f"{which} ended with {words.amount(abs(change_hm3))} hm³ {more} than the opening "
+        f"{words.amount(opening_hm3)} hm³, which the profit {effect}."
+    )
+
+
+def _spill(view: RunView) -> str:
     spill_hm3 = HM3_PER_M3S_HOUR * view.step_hours * view["spill"].sum(axis=0)
-    if not spill_hm3.any():
-        yield "No reservoir spilled."
-    else:
-        most = int(spill_hm3.argmax())
-        name, water = view.system.reservoirs[most].name, f"{words.amount(spill_hm3[most])} hm³"
-        spilling = int((spill_hm3 > 0).sum())
-        yield (
-            f"Only {name} spilled: {water}."
-            if spilling == 1
-            else f"Water spilled from {spilling} reservoirs, most from {name} ({water})."
-        )
+    spilling = np.count_nonzero(spill_hm3)
+    if not spilling:
+        return "No reservoir spilled."
+    name = view.system.reservoirs[int(spill_hm3.argmax())].name
+    water = f"{words.amount(spill_hm3.max())} hm³"
+    if spilling == 1:
+        return f"Only {name} spilled: {water}."
+    return f"Water spilled from {spilling} reservoirs, most from {name} ({water})."
