@@ -17,8 +17,8 @@ def test_a_bundled_scenario_earns_and_passes_the_audit(name):
     assert not any(run[variable].any() for variable in run if variable.endswith("_shortfall"))
 
 
-def test_the_paper_s_plants_still_earn_after_their_lower_reservoirs_fill(shared):
-    run = run_audited({"time.days": 28}, shared / "contract" / "paper_day.toml")
+def test_the_paper_s_plants_still_earn_after_their_lower_reservoirs_fill():
+    run = run_audited({"time.days": 28}, "paper_day")
     for reservoir in ("arroyo_corto", "el_tigre"):
         assert at(run, "spill", reservoir)[: 24 * 7].any()
     assert (run.profit > 0).all()
@@ -35,6 +35,7 @@ def test_rio_grande_runs_four_weeks_on_cammesa_s_marginal_costs(shared):
     assert not run.demand_shortfall.any()
 
 
+@pytest.mark.slow
 def test_rio_grande_runs_through_2024_on_german_prices(shared):
     file = shared / "data" / "smard" / "Gro_handelspreise_2024_Stunde_trimmed.csv"
     year = {

@@ -12,8 +12,9 @@ from simulator.report.run.page import run_page
 from simulator.report.run.view import RunView
 from simulator.report.run.water import water_budget_hm3
 from simulator.report.timeline import Timeline
+from simulator.results.knowledge import UPPER_ESTIMATE
 from tests.report.examples import autumn_run, busy_run, long_run, plain_run, run
-from tests.support import UNIT
+from tests.support import UNIT, profile
 
 
 def blocks_of(page, title):
@@ -44,6 +45,8 @@ def test_the_page_opens_with_the_profit_worked_by_hand():
         "In 2 days, plant earned 73,500 USD.",
         "The upper reservoir ended with the opening volume.",
         "No reservoir spilled.",
+        "The operator knew: actual prices for 1 day.",
+        UPPER_ESTIMATE,
     ]
     assert page.warnings == []
     assert list(last_row(page, "Profit").values()) == ["plant", "86,000", "−12,500", "73,500"]
@@ -134,3 +137,12 @@ def test_a_near_miss_is_not_rounded_to_success():
         "–",
     ]
     assert [words.fixed(value) for value in (-0.2, -1234.6, None)] == ["0", "−1,235", "–"]
+
+
+def test_the_price_impact_is_the_sale_s_alone_under_a_longer_product():
+    market = {"market.product_minutes": 120, "market.price_impact_per_gw": 10}
+    result = run(market | {"market.price": profile(50.0, {2: 10.0, 3: 14.0, 18: 100.0, 19: 96.0})})
+    chart = blocks_of(run_page(result), "Markets")[-1]
+    sold_gw = result.committed_power.values[:, 0] / 1000
+    assert sold_gw[2] < 0 < sold_gw[18]
+    assert chart.figure.data[0].y == pytest.approx(-10 * sold_gw)

@@ -43,6 +43,7 @@ def wait_for(condition):
         time.sleep(0.1)
 
 
+@pytest.mark.slow
 def test_a_worker_killed_in_mid_sweep_changes_nothing_and_none_needs_the_files(scenario, tmp_path):
     from distributed import Client
 

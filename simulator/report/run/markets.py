@@ -3,6 +3,7 @@
 import numpy as np
 import plotly.graph_objects as go
 
+from simulator.market.clearing import price_fall
 from simulator.report import style, words
 from simulator.report.blocks import Chart, Choice, PageTable, Section
 from simulator.report.revenue import revenue_blocks
@@ -19,8 +20,8 @@ def market_sections(view: RunView) -> list[Section]:
         return []
     revenue = revenue_blocks("Plant", view.plants, revenue_by_market(view.dataset).values, view.currency)
     blocks: list[Chart | PageTable | Choice] = [*revenue, view.per_plant(_trades)]
-    if view.scenario.market.price_impact_per_gw:
-        blocks.append(_price_impact(view))
+    if impact_per_gw := view.scenario.market.price_impact_per_gw:
+        blocks.append(_price_impact(view, impact_per_gw))
     text = "Each market is credited with the energy that it took, at its own price."
     if "intraday_price" in view:
         text += " One intraday price for each step stands in for the order book."
@@ -110,10 +111,11 @@ def _bid_curves(view: RunView, plant: int) -> Chart:
     return Chart(figure, title, "A dot marks what cleared. pshp export --bids writes every curve.")
 
 
-def _price_impact(view: RunView) -> Chart:
+def _price_impact(view: RunView, impact_per_gw: float) -> Chart:
+    """Not the cleared less the spot price, which also holds the averaging over a longer product."""
     hours = view.timeline.local_starts.hour.to_numpy()
     steps_by_hour = np.bincount(hours, minlength=24)
-    change_by_step = view["cleared_price"] - view["price"]
+    change_by_step = -price_fall(impact_per_gw, view["committed_power"])
     change = np.bincount(hours, change_by_step, minlength=24) / steps_by_hour.clip(1)
     figure = style.figure("Local time of day (h)", f"Mean change in price ({view.currency}/MWh)", 260)
     figure.add_bar(x=np.arange(24), y=change, offset=0.05, width=0.9, marker_color=PRICE, name="Change")
