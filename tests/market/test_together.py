@@ -43,6 +43,13 @@ def test_every_stage_takes_part_and_the_audit_passes(run):
         assert run.profit_item.sel(item=item).sum() != 0
 
 
+@pytest.mark.slow
+def test_they_do_on_quarter_hours_too_where_later_hours_are_merged():
+    run = run_audited(EVERYTHING | {"time.step_minutes": 15, "time.days": 2})
+    by_hour_mw = run.intraday_power.values.reshape(-1, 4)
+    assert run.replans.sum() > 0 and np.ptp(by_hour_mw, axis=1).max() > 1
+
+
 def test_a_resumed_run_equals_the_one_that_was_not_stopped(run, tmp_path):
     def stop(done, _):
         raise KeyboardInterrupt
