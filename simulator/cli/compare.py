@@ -2,7 +2,7 @@
 
 from simulator.cli import batch, options
 from simulator.cli.batch import percent
-from simulator.cli.output import number, print_table, say
+from simulator.cli.output import days_text, number, print_table, say
 from simulator.cli.profit_tables import Summary, print_markets, print_profits
 
 
@@ -56,7 +56,7 @@ def _print_ranking(summary: Summary) -> None:
         header.append("Demand met")
         rows = [[*row, percent(share)] for row, share in zip(rows, shares_met, strict=True)]
     over = f", mean of {members} members" if members > 1 else ""
-    title = f"{summary['name']}: profit in {summary['currency']} over {summary['days']} day(s){over}"
+    title = f"{summary['name']}: profit in {summary['currency']} over {days_text(summary['days'])}{over}"
     print_profits(title, header, rows, strategies.values())
 
 

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from simulator.report.blocks import Page
 
 DEFAULT_REPORT = Path("outputs") / "reproduce.html"
-TEXT_COLUMNS = 100
+LINE_CHARACTERS = 80
 
 
 def reproduce(
@@ -29,7 +29,7 @@ def reproduce(
         ),
     ] = None,
 ) -> None:
-    """Solve the paper's case and print it beside the published figures."""
+    """Solve the paper's case, beside its published figures."""
     from simulator.report.html import SUFFIXES, write_page
     from simulator.report.paper import paper_page
     from simulator.results.safe_files import check_writable
@@ -56,7 +56,7 @@ def _print_page(page: "Page") -> None:
 
     def paragraph(text: str) -> None:
         if text:
-            print(textwrap.fill(plain(text), TEXT_COLUMNS, break_on_hyphens=False), end="\n\n")
+            print(textwrap.fill(plain(text), LINE_CHARACTERS, break_on_hyphens=False), end="\n\n")
 
     paragraph(page.title)
     for section in page.sections:

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from simulator.cli import options
-from simulator.cli.output import number, print_json, print_table, progress, say, warn
+from simulator.cli.output import days_text, number, print_json, print_table, progress, say, warn
 from simulator.cli.profit_tables import Summary, print_knowledge, print_markets
 from simulator.cli.report import report_beside
 
@@ -76,7 +76,7 @@ def _print_summary(summary: Summary) -> None:
 
 def _print_plants(summary: Summary) -> None:
     currency, plants = summary["currency"], summary["plants"]
-    title = f"{summary['name']}: {summary['days']} day{'s' * (summary['days'] != 1)}"
+    title = f"{summary['name']}: {days_text(summary['days'])}"
     for first in range(0, len(plants), PLANTS_PER_TABLE):
         shown = list(plants)[first : first + PLANTS_PER_TABLE]
         rows = [

@@ -45,7 +45,10 @@ def series(
     missing: Annotated[list[str] | None, _clarifies("A further mark for a missing value.", "MARK")] = None,
     encoding: Annotated[str | None, _clarifies("Code page, such as cp1250.", "NAME")] = None,
 ) -> None:
-    """Print a data file as time,value in UTC, and say on stderr how it was understood."""
+    """Print a data file as time,value in UTC.
+
+    How it was understood is said on stderr.
+    """
     import numpy as np
     from pydantic import ValidationError
 

@@ -11,6 +11,7 @@ from simulator.cli.profit_tables import Summary, print_profits
 
 POINTS_SHOWN = 100
 SPREAD = {"P10": "p10", "P50": "p50", "P90": "p90", "CVaR": "cvar"}
+MONTHS = {"DJF": "Dec-Feb", "MAM": "Mar-May", "JJA": "Jun-Aug", "SON": "Sep-Nov"}
 
 
 def sweep(
@@ -55,7 +56,7 @@ def _print_summary(summary: Summary) -> None:
     if len(summary["points"]) > 1:
         overall = summary["overall_adjusted_profit"]
         spread = (f"{label} {number(overall[key])}" for label, key in SPREAD.items())
-        print(f"Over all cases: {', '.join(spread)}.")
+        say(f"Over all cases: {', '.join(spread)}.")
     prices = sorted({point["storage_price"] for point in summary["points"]} - {None})
     ends = dict.fromkeys(number(price, 2) for price in prices[:1] + prices[-1:])
     say(f"The change in stored energy is valued at {' to '.join(ends) or '-'} {summary['currency']}/MWh.")
@@ -68,34 +69,49 @@ def _settings(point: Summary) -> list[str]:
 
 
 def _print_points(summary: Summary) -> None:
-    keys, points = list(summary["varied"]), summary["points"]
-    has_members = summary["members"] > 1
-    rows = []
-    for point in points[:POINTS_SHOWN]:
-        adjusted = point["adjusted_profit_statistics"]
-        beside_mean = [adjusted[key] for key in SPREAD.values()] if has_members else [point["profit"]]
-        profits = [number(profit) for profit in (adjusted["mean"], *beside_mean)]
-        rows.append(
-            [*_settings(point), *profits, number(point["spill_hm3"], 1), percent(point["demand_met"])]
-        )
+    points = summary["points"][:POINTS_SHOWN]
+    adjusted = [point["adjusted_profit_statistics"] for point in points]
+    if summary["members"] > 1:
+        labels = {"Mean": "mean", **SPREAD}
+        columns = {label: [number(spread[key]) for spread in adjusted] for label, key in labels.items()}
+        over = f" over {summary['members']} members"
+    else:
+        columns = {
+            "Adjusted": [number(point["adjusted_profit"]) for point in points],
+            "Profit": [number(point["profit"]) for point in points],
+        }
+        over = ""
+    if any(point["spill_hm3"] for point in points):
+        columns["Spill (hm³)"] = [number(point["spill_hm3"], 1) for point in points]
+    if any(point["demand_met"] is not None for point in points):
+        columns["Demand met"] = [percent(point["demand_met"]) for point in points]
 
-    profit_names = ["Mean", *SPREAD] if has_members else ["Adjusted", "Profit"]
-    header = [*keys, *profit_names, "Spill (hm³)", "Demand met"]
-    over = f" over {summary['members']} members" if has_members else ""
+    keys = _key_headings(summary)
+    rows = [[*_settings(point), *cells] for point, *cells in zip(points, *columns.values(), strict=True)]
     title = f"{summary['name']}: adjusted profit in {summary['currency']}{over}"
-    print_profits(title, header, rows, points, text_columns=len(keys))
-    if len(points) > POINTS_SHOWN:
-        print(f"... and {len(points) - POINTS_SHOWN:,} more points in the file.")
+    print_profits(title, [*keys, *columns], rows, summary["points"], text_columns=len(keys))
+    if left_out := len(summary["points"]) - len(points):
+        print(f"... and {left_out:,} more points in the file.")
+
+
+def _key_headings(summary: Summary) -> list[str]:
+    from simulator.report.words import short_keys
+
+    return short_keys(list(summary["varied"]))
 
 
 def _print_marginal_values(summary: Summary) -> None:
-    rows = [
-        [*_settings(point), reservoir, *map(number, seasons.values())]
+    """For the seasons that the study meets."""
+    by_row = [
+        ([*_settings(point), reservoir], by_season)
         for point in summary["points"][:POINTS_SHOWN]
-        for reservoir, seasons in point.get("marginal_inflow_value", {}).items()
+        for reservoir, by_season in point.get("marginal_inflow_value", {}).items()
     ]
-    if rows:
-        keys = list(summary["varied"])
-        header = [*keys, "Reservoir", "Dec-Feb", "Mar-May", "Jun-Aug", "Sep-Nov"]
-        print()
-        print_table(f"Marginal value of inflow in {summary['currency']}/hm³", header, rows, len(keys) + 1)
+    seasons = [season for season in MONTHS if any(values[season] is not None for _, values in by_row)]
+    if not seasons:
+        return
+    labels = [*_key_headings(summary), "Reservoir"]
+    rows = [[*names, *(number(values[season]) for season in seasons)] for names, values in by_row]
+    header = [*labels, *(MONTHS[season] for season in seasons)]
+    print()
+    print_table(f"Marginal value of inflow in {summary['currency']}/hm³", header, rows, len(labels))

@@ -26,6 +26,8 @@ class Chart:
     caption: str = ""
     is_narrow: bool = False
     """Two narrow charts share a row."""
+    least_width_px: int = 0
+    """On a narrower screen the chart scrolls sideways."""
 
 
 @dataclass(frozen=True)

@@ -25,7 +25,6 @@ COLOURS = {
     "contract": style.PURPLE,
     "costs": style.GREY,
 }
-HALF_A_CENT = 0.005
 ROW_PX, FRAME_PX = 40, 110
 
 
@@ -34,7 +33,9 @@ def revenue_blocks(
 ) -> list[Chart | PageTable]:
     """`revenue` has a row for each of the `names` of `what`, and a column for each of MARKETS."""
     by_market = dict(zip(MARKETS, revenue.T, strict=True))
-    used = {market: amounts for market, amounts in by_market.items() if np.abs(amounts).max() >= HALF_A_CENT}
+    used = {
+        market: amounts for market, amounts in by_market.items() if np.abs(amounts).max() >= words.HALF_A_CENT
+    }
     profit = revenue.sum(axis=1)
 
     header = [what, *(LABELS[market] for market in used), "Profit"]

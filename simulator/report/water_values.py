@@ -28,6 +28,7 @@ def water_value_sections(result: xr.Dataset) -> Iterator[Section]:
         options[name] = [Chart(figure.update_yaxes(range=[0, 100]), name, is_narrow=True)]
     text = (
         "The computed worth of one more hm³ in a reservoir, at the opening price level, while the one paired "
-        "with it is half full."
+        "with it is half full. Pumping and generating follow the difference between the two. In a closed "
+        "loop both are high where the water cannot fill the upper one, since every cycle then misses it."
     )
     yield Section("Water values", text, [Choice("Reservoir", options)])

@@ -1,14 +1,17 @@
 """Numbers and dates as a reader wants them."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 MISSING = "–"
+HALF_A_CENT = 0.005
+"""Less money than this is rounding, and gets no column."""
 MOST_DECIMALS = 6
+KEY_CHARACTERS = 24
 
 
 def fixed(value: float | None, decimals: int = 0) -> str:
@@ -47,6 +50,22 @@ def count(number: int, noun: str) -> str:
 def span(low: str, high: str) -> str:
     """Of two numbers as they are shown, so that ends which look alike are given once."""
     return low if low == high else f"{low} to {high}"
+
+
+def short_keys(keys: Sequence[str]) -> list[str]:
+    """Dotted keys for headings. A long one keeps only as much of its end as tells it from the others."""
+
+    def short(key: str) -> str:
+        if len(key) <= KEY_CHARACTERS:
+            return key
+        parts = key.split(".")
+        for first in reversed(range(1, len(parts))):
+            end = ".".join(parts[first:])
+            if not any(other.endswith(end) for other in keys if other != key):
+                return f"...{end}"
+        return key
+
+    return [short(key) for key in keys]
 
 
 def profit_note(note: str, summary: Mapping[str, Any]) -> str:

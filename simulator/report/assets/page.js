@@ -25,9 +25,11 @@ async function draw(chart) {
   const { data, layout } = followsClock(figure) ? timeline.fill(figure) : figure;
   // Plotly's "reset" would return to the last period that this script set, not to the whole run.
   const doubleClick = followsClock(figure) ? "autosize" : "reset";
-  await Plotly.react(chart, data, { ...layout, template }, { ...CONFIG, doubleClick });
+  // The page's style sets the height, which is greater on a phone.
+  const height = chart.clientHeight || layout.height;
+  await Plotly.react(chart, data, { ...layout, template, height }, { ...CONFIG, doubleClick });
   if (!followsClock(figure)) return;
-  chart.parentNode.querySelector(".resolution").textContent = timeline.isDaily
+  chart.closest("figure").querySelector(".resolution").textContent = timeline.isDaily
     ? `${layout.meta.daily} Drag across ${timeline.clock.detail_days} days or fewer to see every step. `
     : "";
   if (isNew) chart.on("plotly_relayout", onZoom);

@@ -12,7 +12,7 @@ ALWAYS_SHOWN = ("energy_sales", "energy_purchases")
 
 def profit_section(view: RunView) -> Section:
     by_plant = view["profit_item"].sum(axis=0)
-    used = by_plant.any(axis=0) | np.isin(view["item"], ALWAYS_SHOWN)
+    used = (np.abs(by_plant).max(axis=0) >= words.HALF_A_CENT) | np.isin(view["item"], ALWAYS_SHOWN)
     items = [str(item).replace("_", " ").capitalize() for item in view["item"][used]]
     amounts = np.column_stack([by_plant[:, used], view["profit"].sum(axis=0)])
     decimals = min(words.decimals_for(amounts.flat), 2)

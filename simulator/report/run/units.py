@@ -105,7 +105,7 @@ def _add_hours_by_day(view: RunView, figure: go.Figure, units: list[int], labels
         zmin=0,
         zmax=24,
         colorscale=[[0, style.FAINT], [1, "#00634A"]],
-        colorbar=style.colour_bar("Running (h)"),
+        colorbar=style.colour_bar("Running (h)") | {"tickvals": [0, 12, 24]},
         ygap=2,
         meta={"over": "days", "rows": labels},
         hovertemplate="%{text}Running %{z:.2~f} h<extra></extra>",

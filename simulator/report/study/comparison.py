@@ -10,7 +10,7 @@ from simulator.report import style, words
 from simulator.report.blocks import Chart, Choice, Headline, Page, PageTable, Section
 from simulator.report.provenance import result_page
 from simulator.report.study.cases import knowledge_column, warning_sections
-from simulator.report.study.fans import fan_panels, storages, volume_paths
+from simulator.report.study.fans import fan_chart, storages, volume_paths
 from simulator.report.study.markets import market_sections
 from simulator.report.water_values import water_value_sections
 from simulator.results.case_summary import case_knowledge, storage_spill
@@ -185,6 +185,6 @@ def _storage(ranked: xr.Dataset) -> Section:
     for reservoir in storages(ranked):
         paths = volume_paths(ranked, reservoir)
         by_strategy = {name: paths.sel(strategy=name) for name in ranked["strategy"].values.tolist()}
-        options[reservoir] = [Chart(fan_panels(by_strategy, ranked.attrs["timezone"]), reservoir)]
+        options[reservoir] = [fan_chart(by_strategy, ranked.attrs["timezone"], reservoir)]
     text = "The volume at each local midnight under each strategy, best first."
     return Section("Storage", text, [Choice("Reservoir", options)])

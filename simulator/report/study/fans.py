@@ -10,9 +10,11 @@ import xarray as xr
 from plotly.subplots import make_subplots
 
 from simulator.report import style
+from simulator.report.blocks import Chart
 from simulator.report.study.cases import percentiles
 
 PANEL_PX = 210
+LEAST_PANEL_WIDTH_PX = 140
 FRAME_PX = 130
 ROW_GAP_PX = 44
 TITLE_PX = 24
@@ -57,7 +59,12 @@ def volume_paths(study: xr.Dataset, reservoir: str) -> xr.DataArray:
     return closing_hm3.where(~is_opening, lake["initial_volume"])
 
 
-def fan_panels(paths: Mapping[str, xr.DataArray], timezone: str) -> go.Figure:
+def fan_chart(paths: Mapping[str, xr.DataArray], timezone: str, title: str) -> Chart:
+    least_width_px = LEAST_PANEL_WIDTH_PX * _columns_for(len(paths))
+    return Chart(_panels(paths, timezone), title, least_width_px=least_width_px)
+
+
+def _panels(paths: Mapping[str, xr.DataArray], timezone: str) -> go.Figure:
     """A panel for each name, all on one scale. Every dimension but `day` goes into the fan."""
     fans = [Fan.of(own) for own in paths.values()]
     midnights = next(iter(paths.values()))["day"].values

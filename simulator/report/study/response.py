@@ -7,7 +7,7 @@ import numpy as np
 import plotly.graph_objects as go
 import xarray as xr
 
-from simulator.report import style
+from simulator.report import style, words
 from simulator.report.blocks import Chart, Choice, Section
 from simulator.report.study.cases import percentiles, setting, settings_at
 from simulator.results.case_summary import storage_spill
@@ -60,7 +60,7 @@ def _chart(values: xr.DataArray, key: str, name: str, unit: str) -> Chart:
     figure.update_yaxes(hoverformat=",.2~f", rangemode="nonnegative" if unit == "hm³" else "normal")
     figure.update_layout(
         showlegend=bool(other_keys),
-        legend_title_text=", ".join(other_keys),
+        legend_title_text=", ".join(words.short_keys(other_keys)),
         hovermode="x unified" if is_numeric else "closest",
     )
     return Chart(figure, f"{name} against {key}", caption, is_narrow=True)

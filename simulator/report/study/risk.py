@@ -92,7 +92,8 @@ def _table(sweep: xr.Dataset) -> PageTable:
         return [as_text(values.item(*place)) for place in places]
 
     settings = [settings_at(finished, place) for place in places]
-    columns = {str(key): [row[index] for row in settings] for index, key in enumerate(finished.dims)}
+    keys = words.short_keys([str(dim) for dim in finished.dims])
+    columns = {key: [row[index] for row in settings] for index, key in enumerate(keys)}
     columns |= {name: cells[:TABLE_ROWS] for name, cells in knowledge_column(sweep).items()}
     text_columns = len(columns)
 

@@ -6,10 +6,10 @@ import numpy as np
 import xarray as xr
 
 from simulator.report import words
-from simulator.report.blocks import Chart, Choice, Headline, Page, Section
+from simulator.report.blocks import Choice, Headline, Page, Section
 from simulator.report.provenance import result_page
 from simulator.report.study.cases import case_name, setting, warning_sections
-from simulator.report.study.fans import fan_panels, storages, volume_paths
+from simulator.report.study.fans import fan_chart, storages, volume_paths
 from simulator.report.study.markets import market_sections
 from simulator.report.study.response import response_section
 from simulator.report.study.risk import distribution_section
@@ -102,11 +102,11 @@ def _storage(sweep: xr.Dataset, keys: list[str]) -> Section:
     options, timezone = {}, sweep.attrs["timezone"]
     for reservoir in storages(sweep):
         paths = volume_paths(sweep, reservoir)
-        charts = [Chart(fan_panels({"": paths}, timezone), f"{reservoir}: all cases")]
+        charts = [fan_chart({"": paths}, timezone, f"{reservoir}: all cases")]
         for key in keys:
             if 1 < sweep.sizes[key] <= MOST_PANELS:
                 panels = {setting(value): paths.sel({key: value}) for value in sweep[key].values}
-                charts.append(Chart(fan_panels(panels, timezone), f"{reservoir}: by {key}"))
+                charts.append(fan_chart(panels, timezone, f"{reservoir}: by {key}"))
         options[reservoir] = charts
     text = (
         "The volume at each local midnight. The bands are taken day by day, so no one case follows an edge."
