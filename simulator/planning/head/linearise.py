@@ -1,6 +1,6 @@
 """The units' curves at given heads, and how the heads move with the volumes: the MILP's parameters."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -95,6 +95,18 @@ def _fill_zone(
     differs_from_first = np.abs(numbers["extra_m3s"][:, further]) > SAME_M3S
     differs_from_last = np.abs(np.diff(flow_m3s[:, first:], axis=1)) > SAME_M3S
     curves.is_useful[:, further] = differs_from_first & differs_from_last
+
+
+def straightened(milp: WindowMilp, curves: Curves) -> Curves:
+    """Curves within a radius, with their two further breakpoints on one straight line through the first."""
+    extra_mw, extra_m3s = curves.parameters["extra_mw"].copy(), curves.parameters["extra_m3s"]
+    for zone, points in zip(milp.structure.zones, milp.structure.points, strict=True):
+        if zone.operating_range and points:
+            less, more = points[0], points[1]
+            width_m3s = np.maximum(extra_m3s[:, more] - extra_m3s[:, less], SAME_M3S)
+            mw_per_m3s = (extra_mw[:, more] - extra_mw[:, less]) / width_m3s
+            extra_mw[:, points] = mw_per_m3s[:, None] * extra_m3s[:, points]
+    return replace(curves, parameters=curves.parameters | {"extra_mw": extra_mw})
 
 
 def surface_slopes(system: System, volume_hm3: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -16,6 +16,10 @@ FAIR_LOSS = 0.01
 """Of the relaxation's objective. If whole units near it lose more, they are sought further off too."""
 GREAT_LOSS = 0.1
 """If they still lose this much, as where one pump is more than a day needs, they are sought anywhere."""
+LEAST_MARGIN = 0.05
+"""Losses count against at least this share of the turnover."""
+WIDER_GAP = 20
+"""Times `solver.gap`, up to the fair loss: the gap under a ramp or a grid limit."""
 MOST_FRACTIONS = 60
 """A dive through more counts than this takes too long for what it gains."""
 MOST_OPEN_UNITS = 30
@@ -69,19 +73,32 @@ def _solve(milp: WindowMilp, problem: Problem, near: Solution | None, limits: Li
 def _solve_near(
     milp: WindowMilp, problem: Problem, near: Solution | None, start: Solution | None, limits: Limits
 ) -> Solution | None:
-    """Branch and bound between the floor and the ceiling of each count. A gap of zero frees the counts."""
+    """Whole units near the relaxation's, or anywhere if those lose much. A gap of zero frees the counts."""
     if limits.gap == 0:
         return milp.solve(problem, limits, start)
     near = near or _dive(milp, problem, None, rounds_counts=False)
     if near is None:
         return start
+    if milp.has_output_limits:
+        # No search of few nodes closes a narrow gap here, and trying takes most of the time.
+        wider_gap = min(WIDER_GAP * limits.gap, FAIR_LOSS)
+        limits = replace(limits, gap=max(limits.gap, wider_gap))
+        best = _dive_then_search(milp, problem, near, start, limits)
+    else:
+        best = _search_then_dive(milp, problem, near, start, limits)
+    if _loss(problem, near, best) <= GREAT_LOSS:
+        return best
+    return milp.solve(problem, limits, best and replace(best, bound=np.inf))
+
+
+def _search_then_dive(
+    milp: WindowMilp, problem: Problem, near: Solution, start: Solution | None, limits: Limits
+) -> Solution | None:
+    """Branch and bound between the floor and the ceiling of each count, which mostly suffices."""
     found = milp.solve(_around(milp, problem, [near, start or near]), limits, start)
-    # `near` may come from other heads, so its objective is worked out anew.
-    relaxed_objective = problem.objective(near.x)
     counts = near.x[milp.columns["count"]]
     is_long_dive = (np.abs(counts - counts.round()) > FEASIBILITY).sum() > MOST_FRACTIONS
-    fair_loss = GREAT_LOSS if is_long_dive else FAIR_LOSS
-    if found and found.objective >= relaxed_objective - fair_loss * abs(relaxed_objective):
+    if _loss(problem, near, found) <= (GREAT_LOSS if is_long_dive else FAIR_LOSS):
         return found
 
     # Whole pumps may not fit where a fraction filled a lake to the brim. A dive finds counts that do.
@@ -91,11 +108,36 @@ def _solve_near(
     choices = _around(milp, problem, [near, dived])
     if (choices.upper - choices.lower)[milp.columns["count"]].sum() > MOST_OPEN_UNITS:
         choices = _around(milp, problem, [dived])
-    candidates = [each for each in (found, milp.solve(choices, limits)) if each]
-    best = max(candidates, key=lambda each: each.objective, default=None)
-    if best and best.objective >= relaxed_objective - GREAT_LOSS * abs(relaxed_objective):
-        return best
-    return milp.solve(problem, limits, best and replace(best, bound=np.inf))
+    return _better(found, milp.solve(choices, limits))
+
+
+def _dive_then_search(
+    milp: WindowMilp, problem: Problem, near: Solution, start: Solution | None, limits: Limits
+) -> Solution | None:
+    """Under a ramp or a grid limit, floors and ceilings seldom fit together, so the dive comes first."""
+    dived = _dive(milp, problem, near, rounds_counts=True, small_loss=limits.gap / 10) or near
+    found = milp.solve(_around(milp, problem, [dived]), limits)
+    if _loss(problem, near, found) <= limits.gap:
+        return found
+    found = _better(found, start)
+    choices = _around(milp, problem, [near, dived, found or near])
+    return milp.solve(choices, limits, found and replace(found, bound=np.inf))
+
+
+def _better(first: Solution | None, second: Solution | None) -> Solution | None:
+    return max((each for each in (first, second) if each), key=lambda each: each.objective, default=None)
+
+
+def _loss(problem: Problem, relaxed: Solution, whole: Solution | None) -> float:
+    """What whole units earn less than fractions, as a share."""
+    if whole is None:
+        return np.inf
+    # The relaxation may come from other heads, so its objective is worked out anew.
+    relaxed_objective = problem.objective(relaxed.x)
+    # On a day that buys as much as it sells, any loss would be a great share of the profit.
+    turnover = float(np.abs(problem.profit * relaxed.x).sum())
+    size = max(abs(relaxed_objective), LEAST_MARGIN * turnover, 1e-9)
+    return (relaxed_objective - whole.objective) / size
 
 
 def _around(milp: WindowMilp, problem: Problem, solutions: list[Solution]) -> Problem:
@@ -107,10 +149,12 @@ def _around(milp: WindowMilp, problem: Problem, solutions: list[Solution]) -> Pr
     return problem.within(milp.columns["count"], floor, ceiling).zero_at(milp.columns["spill"][:, ~spills])
 
 
-def _dive(milp: WindowMilp, problem: Problem, last: Solution | None, rounds_counts: bool) -> Solution | None:
+def _dive(
+    milp: WindowMilp, problem: Problem, last: Solution | None, rounds_counts: bool, small_loss: float = 1e-4
+) -> Solution | None:
     switches = np.hstack([milp.columns["generating"], milp.columns["spilling"]])
     counts = milp.columns["count"] if rounds_counts else milp.columns["count"][:, :0]
-    return dive(_off_curve(milp, problem), last, switches, counts)
+    return dive(_off_curve(milp, problem), last, switches, counts, small_loss)
 
 
 def _off_curve(milp: WindowMilp, problem: Problem) -> Problem:

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from simulator.hydro.heads import gross_heads_m, penstock_losses_m
-from simulator.planning.head.linearise import curves_at, surface_slopes
+from simulator.planning.head.linearise import curves_at, straightened, surface_slopes
 from simulator.planning.head.trajectory import Linearisation, Trajectory
 from simulator.planning.milp.core import Parameters
 from simulator.planning.milp.formulation import WindowMilp
@@ -20,6 +20,8 @@ from simulator.planning.solver.problem import Problem
 MOST_PASSES = 20
 TOLERANCE = 5e-7
 """In MW or m³/s: by how much a settled schedule may break a row."""
+STALLED = 0.5
+"""A pass that leaves more than this share of the error has stalled."""
 SHRINK = 0.3
 LEAST_RADIUS = 1e-5
 FIRST_RADIUS = 0.03
@@ -36,8 +38,9 @@ def settle(
     along = chosen.trajectory(x)
     size_m3s = min((zone.curve.flow_m3s[-1] for zone in chosen.milp.structure.zones), default=1.0)
     radius, last = FIRST_RADIUS, None
+    error_before, is_stalled = np.inf, False
     for _ in range(MOST_PASSES):
-        linear = _linearised(chosen.milp, along, x, radius)
+        linear = _linearised(chosen.milp, along, x, radius, is_stalled)
         milp = linear.milp
         x = _at_the_true_points(milp, x)
         error = milp.problem.violation(x)
@@ -52,6 +55,8 @@ def settle(
             radius = least_radius
         elif moved := relaxation_giving_up_least(milp, problem, last):
             x, along, last = moved.x, linear.trajectory(moved.x), moved
+            is_stalled |= error > STALLED * error_before
+            error_before = error
             # What a first-order step leaves is of the second order.
             radius = max(SHRINK * radius**2, LEAST_RADIUS)
         elif radius < 1:
@@ -61,13 +66,18 @@ def settle(
     return None
 
 
-def _linearised(milp: WindowMilp, along: Trajectory, x: np.ndarray, radius: float) -> Linearisation:
+def _linearised(
+    milp: WindowMilp, along: Trajectory, x: np.ndarray, radius: float, is_stalled: bool
+) -> Linearisation:
     """The window about a trajectory, with its integers held at those of x."""
     structure = milp.structure
     downward_m3s = (along.flow_m3s * structure.mode_of_zone) @ structure.zones_by_group
     heads_m = gross_heads_m(structure.system, along.volume_hm3)
     heads_m = np.nan_to_num(heads_m - penstock_losses_m(structure.system, downward_m3s))
     curves = curves_at(milp, along, heads_m[:, structure.group_of_zone], radius)
+    if is_stalled:
+        # A plant that gains by wasting water mixes a lesser and a greater flow, and so never leaves its point.
+        curves = straightened(milp, curves)
     milp = milp.with_parameters(curves.parameters | _head_slopes(milp, along, downward_m3s))
 
     problem = milp.problem.fixed(milp.problem.integer, x.round())

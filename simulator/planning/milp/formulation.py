@@ -30,6 +30,11 @@ class WindowMilp:
         """By variable, the positions of its members in the problem's arrays."""
         return self.template.columns
 
+    @property
+    def has_output_limits(self) -> bool:
+        """A ramp or a grid limit."""
+        return "first_most_mw" in self.parameters or "grid_most_mw" in self.parameters
+
     def with_parameters(self, changed: Parameters) -> "WindowMilp":
         parameters = self.parameters | changed
         return replace(self, parameters=parameters, problem=self.template.problem(parameters))

@@ -90,26 +90,31 @@ def ramp(m: Model) -> Rows:
 def pumps_within_the_ramp(m: Model) -> Rows:
     """Without a short circuit, the ramp limits how many pumps start or stop. This tightens the relaxation.
 
-    |pumps running − pumps running before| ≤ the most whole pumps that fit the ramp
+    |pumps running − pumps running before| ≤ the most whole pumps that fit the ramp, and its shortfall
     """
-    if not m.has("first_most_mw") or m.structure.allows_shortfall:
+    if not m.has("first_most_mw"):
         return
     for plant, step_mw in enumerate(ramp_step_mw(m.system, m.hours).tolist()):
         pumps = m.zones(Mode.PUMPING, plant=plant)
         if not pumps or step_mw == math.inf or m.system.plants[plant].short_circuit:
             continue
-        most_pumps = _most_pumps_a_step(m.system, plant, step_mw)
+        most_pumps, pumps_per_mw_short = _most_pumps_a_step(m.system, plant, step_mw)
         for t in m.steps[1:]:
             started = m.units(t, pumps) - m.units(t - 1, pumps)
-            yield started <= most_pumps
-            yield -started <= most_pumps
+            short_mw = m.pyomo.ramp_short[t, plant]
+            yield started - pumps_per_mw_short * short_mw <= most_pumps
+            yield -started - pumps_per_mw_short * short_mw <= most_pumps
 
 
-def _most_pumps_a_step(system: System, plant: int, step_mw: float) -> int:
-    """By how many the number of running pumps can change within the ramp."""
+def _most_pumps_a_step(system: System, plant: int, step_mw: float) -> tuple[int, float]:
+    """By how many the number of running pumps can change within the ramp, and at most for each MW past it."""
     least_mw, most_mw = _pumping_by_count_mw(system, plant)
-    more, fewer = np.nonzero(least_mw[:, None] - most_mw <= step_mw + ROUNDING_MW)
-    return int((more - fewer).max())
+    counts = np.arange(len(least_mw))
+    change = counts[:, None] - counts
+    past_ramp_mw = least_mw[:, None] - most_mw - step_mw
+    most_pumps = int(change[past_ramp_mw <= ROUNDING_MW].max())
+    is_more = change > most_pumps
+    return most_pumps, float(((change[is_more] - most_pumps) / past_ramp_mw[is_more]).max(initial=0.0))
 
 
 @lru_cache(maxsize=64)

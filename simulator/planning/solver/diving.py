@@ -13,8 +13,6 @@ from simulator.planning.solver.highs import Solution
 from simulator.planning.solver.problem import FEASIBILITY, Problem
 from simulator.planning.solver.simplex import Simplex, solved_simplex
 
-SMALL_LOSS = 1e-4
-"""Of the objective. Where rounding to the nearer side loses less, the other side is not tried."""
 MOST_DEAD_ENDS = 20
 
 Bounds = tuple[float, float]
@@ -34,12 +32,13 @@ class Branch:
 
 
 def dive(
-    problem: Problem, last: Solution | None, switches: np.ndarray, counts: np.ndarray
+    problem: Problem, last: Solution | None, switches: np.ndarray, counts: np.ndarray, small_loss: float
 ) -> Solution | None:
     """A good solution in which some columns are whole. Failing that the relaxation's, or None if infeasible.
 
     Both arrays of columns have a line for each step, and the steps are taken in order. `switches` are
-    binaries that share no row. One may stay a fraction where 0 or 1 would do as well.
+    binaries that share no row. One may stay a fraction where 0 or 1 would do as well. Where rounding to the
+    nearer side loses less than the share `small_loss` of the objective, the other side is not tried.
     """
     simplex, relaxed = solved_simplex(problem, last)
     if simplex is None or relaxed is None:
@@ -58,7 +57,7 @@ def dive(
             # The last solve may have been of a side that was not taken.
             return simplex.solution() if branches and simplex.solve() > -np.inf else relaxed
         column = int(order[is_fractional[order].argmax()])
-        good_enough = objective - SMALL_LOSS * abs(objective)
+        good_enough = objective - small_loss * abs(objective)
         objective, x = _round(simplex, branches, column, float(x[column]), good_enough)
         while objective == -np.inf:
             dead_ends += 1
