@@ -11,6 +11,8 @@ import pytest
 
 from simulator import load_scenario
 from simulator.errors import InputError
+from simulator.planning.head import iteration
+from simulator.planning.solver import lazy
 from simulator.results.audit.checksums import value_checksums
 from simulator.results.storage import stored_warnings
 from tests.engine.hand import market, net, plant, profit, steps, unit, upper
@@ -192,3 +194,33 @@ def test_stated_levels_start_from_a_good_schedule(name):
     # A gap that any schedule meets leaves branch and bound with its start.
     levels = {f"{group}.physics.levels": 5 for group in groups} | {"solver.gap": 0.5}
     assert run_audited(day | levels, path).profit.sum() >= 0.98 * run_audited(day, path).profit.sum()
+
+
+def test_a_plant_that_would_waste_water_past_its_grid_limit_still_settles(monkeypatch):
+    """Its lake rises past its ceiling, so every further m³/s that 70 MW could pass is a gain."""
+    unsettled = []
+    settle = iteration.settle
+    monkeypatch.setattr(iteration, "settle", lambda *a, **k: settle(*a, **k) or unsettled.append(1))
+    units = with_physics(discharge_m3s=[50, 75, 100], efficiency=[0.7, 0.9, 0.8]) | unit(kind="generate_only")
+    lake = LEVEL_LAKE | upper(inflow=85, seasonal_max_hm3=18) | FREE_WATER | {"strategy.water_value.upper": 0}
+    run = run_audited(units | lake | plant(max_generation_mw=70) | market(price=50.0))
+    assert unsettled == []
+    assert run.generation.max() == pytest.approx(70)
+
+
+def test_a_result_does_not_depend_on_the_time_limit_but_on_the_nodes(monkeypatch):
+    nodes = set()
+    solve = lazy.solve_milp
+    monkeypatch.setattr(
+        lazy, "solve_milp", lambda p, limits, *a: nodes.add(limits.nodes) or solve(p, limits, *a)
+    )
+    path, day = PLANTS / "two_lowers.toml", {"time.days": 1, "solver.max_nodes": 7}
+    first, second = (run_audited(day | {"solver.time_limit_seconds": s}, path) for s in (600, 6000))
+    assert first.generation.equals(second.generation)
+    assert nodes - {None} == {7}
+
+
+def test_a_window_past_its_time_limit_still_keeps_the_physics():
+    run = run_audited({"time.days": 1, "solver.time_limit_seconds": 1e-6}, PLANTS / "two_lowers.toml")
+    assert run.timed_out[0] == 1 and run.profit.sum() > 0
+    assert run.power_error.max() < 1e-4

@@ -19,7 +19,7 @@ GREAT_LOSS = 0.1
 LEAST_MARGIN = 0.05
 """Losses count against at least this share of the turnover."""
 WIDER_GAP = 20
-"""Times `solver.gap`, up to the fair loss: the gap under a ramp or a grid limit."""
+"""Times `solver.gap`, up to the fair loss: the gap under output limits, and with all counts free."""
 MOST_FRACTIONS = 60
 """A dive through more counts than this takes too long for what it gains."""
 MOST_OPEN_UNITS = 30
@@ -79,16 +79,16 @@ def _solve_near(
     near = near or _dive(milp, problem, None, rounds_counts=False)
     if near is None:
         return start
+    # Where whole units fit badly, few nodes cannot close a narrow gap, and trying takes most of the time.
+    wider_gap = max(limits.gap, min(WIDER_GAP * limits.gap, FAIR_LOSS))
+    wider_limits = replace(limits, gap=wider_gap)
     if milp.has_output_limits:
-        # No search of few nodes closes a narrow gap here, and trying takes most of the time.
-        wider_gap = min(WIDER_GAP * limits.gap, FAIR_LOSS)
-        limits = replace(limits, gap=max(limits.gap, wider_gap))
-        best = _dive_then_search(milp, problem, near, start, limits)
+        best = _dive_then_search(milp, problem, near, start, wider_limits)
     else:
         best = _search_then_dive(milp, problem, near, start, limits)
     if _loss(problem, near, best) <= GREAT_LOSS:
         return best
-    return milp.solve(problem, limits, best and replace(best, bound=np.inf))
+    return milp.solve(problem, wider_limits, best and replace(best, bound=np.inf))
 
 
 def _search_then_dive(

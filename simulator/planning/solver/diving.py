@@ -13,7 +13,7 @@ from simulator.planning.solver.highs import Solution
 from simulator.planning.solver.problem import FEASIBILITY, Problem
 from simulator.planning.solver.simplex import Simplex, solved_simplex
 
-MOST_DEAD_ENDS = 20
+MOST_DEAD_ENDS = 60
 
 Bounds = tuple[float, float]
 
