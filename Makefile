@@ -2,13 +2,16 @@ PYTHON ?= python3
 SCRIPTS := $(if $(filter Windows_NT,$(OS)),Scripts,bin)
 BIN := .venv/$(SCRIPTS)
 
-.PHONY: run test test-lowest lint benchmark
+.PHONY: run test test-slow test-lowest lint docs benchmark
 
 run: .venv/installed
 	$(BIN)/pshp run argentina_month --report
 
 test: .venv/installed-dev
-	$(BIN)/python -m pytest -q -n auto
+	$(BIN)/python -m pytest -q -n auto -m "not slow"
+
+test-slow: .venv/installed-dev
+	$(BIN)/python -m pytest -q -n auto -m slow
 
 # The same tests on the oldest release of each dependency that pyproject.toml allows.
 test-lowest:
@@ -23,7 +26,11 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+docs: .venv/installed-docs
+	$(BIN)/mkdocs build --strict
+
 benchmark: .venv/installed-benchmarks
+	$(BIN)/python -m benchmarks.speed.ordinary
 	$(BIN)/python -m benchmarks.speed
 
 .venv/installed: pyproject.toml
