@@ -49,8 +49,9 @@ class PowerBounds:
             if curves:
                 most_mw[place] = count * curves[-1].power_mw[-1]
                 m3s_per_mw[place] = curves[-1].flow_m3s[-1] / curves[-1].power_mw[-1]
-            if more_mw[place] + less_mw[place] > ROUNDING_MW:
-                ranges = _ranges_with_reserve_mw(curves, count, more_mw[place], less_mw[place])
+            room_above_mw, room_below_mw = float(more_mw[place]), float(less_mw[place])
+            if room_above_mw + room_below_mw > ROUNDING_MW:
+                ranges = _ranges_with_reserve_mw(curves, count, room_above_mw, room_below_mw)
                 ends_mw = [planned_mw[place], *np.ravel(ranges)]
                 least_mw[place], most_mw[place] = min(ends_mw), max(ends_mw)
             else:
