@@ -18,13 +18,12 @@ def browser():
 def opened(browser):
     """Opens a report and waits for its charts. Any complaint, dialog or request fails the test."""
     # A zone far from every scenario's, so that the reader's own clock cannot pass for the market's.
-    context = browser.new_context(
-        offline=True, timezone_id="Asia/Kathmandu", viewport={"width": 1200, "height": 900}
-    )
+    context = browser.new_context(offline=True, timezone_id="Asia/Kathmandu")
     problems = []
 
-    def open_report(path):
+    def open_report(path, width_px=1200):
         page = context.new_page()
+        page.set_viewport_size({"width": width_px, "height": 900})
         page.on("console", lambda note: problems.append(note.text))
         page.on("pageerror", lambda error: problems.append(str(error)))
         page.on("dialog", lambda dialog: (problems.append(dialog.message), dialog.dismiss()))

@@ -2,6 +2,7 @@
 
 import pytest
 
+from simulator import write_report
 from tests.report.browser import DRAWN_TRACES, UNTITLED_AXES, wait_for_charts
 from tests.report.examples import MARKUP, autumn_run, busy_run, long_run, named_run, run
 from tests.support import UNIT
@@ -95,3 +96,15 @@ def test_a_plant_that_never_ran_still_has_a_report(shown):
     assert "In 1 day, plant earned 0 USD." in page.inner_text(".lead")
     assert all(page.evaluate(DRAWN_TRACES))
     assert "nan" not in page.inner_text("body").lower().split()
+
+
+def test_on_a_phone_the_page_fits_and_no_legend_covers_its_chart(opened, tmp_path):
+    write_report(busy_run(), tmp_path / "report.html")
+    page = opened(tmp_path / "report.html", width_px=390)
+    assert page.evaluate("document.documentElement.scrollWidth") == 390
+    overlaps_px = page.evaluate(
+        """[...document.querySelectorAll('.chart:has(.legend)')].map(chart =>
+            chart.querySelector('.legend').getBoundingClientRect().bottom
+            - chart.querySelector('.nsewdrag').getBoundingClientRect().top)"""
+    )
+    assert len(overlaps_px) > 4 and max(overlaps_px) <= 1
