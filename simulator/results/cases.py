@@ -110,7 +110,7 @@ class CaseArrays:
                 continue
             if name not in self.arrays:
                 self.arrays[name] = self._blank(spec)
-            cells = np.ix_([case], *(positions[dim] for dim in spec.dims))
+            cells = np.ix_(np.array([case]), *(positions[dim] for dim in spec.dims))
             self.arrays[name][cells] = outcome.arrays[name]
         self.warnings[case] = "\n".join(outcome.facts["warnings"])
         self.operator_knew[case] = outcome.facts["operator_knew"]
