@@ -166,14 +166,6 @@ def plain_numbers(values: xr.DataArray) -> dict[str, float | None]:
     return dict(zip(names, map(plain_number, values.values), strict=True))
 
 
-def statistics_summary(spread: xr.DataArray, sample: xr.DataArray) -> dict[str, float | None]:
-    """One value has no tails, and a P10 equal to the P90 would pass for certainty."""
-    summary = plain_numbers(spread)
-    if sample.count() < 2:
-        summary |= dict.fromkeys(("p10", "p90", "cvar"))
-    return summary
-
-
 def batch_summary(cases: xr.Dataset) -> dict[str, Any]:
     """What the summaries of a comparison and of a sweep both begin with."""
     return {
@@ -189,8 +181,8 @@ def batch_summary(cases: xr.Dataset) -> dict[str, Any]:
 
 def point_summary(point: xr.Dataset) -> dict[str, Any]:
     """Over the point's members."""
-    profit = statistics_summary(point["profit_statistics"], point["profit"])
-    adjusted = statistics_summary(point["adjusted_profit_statistics"], point["adjusted_profit"])
+    profit = plain_numbers(point["profit_statistics"])
+    adjusted = plain_numbers(point["adjusted_profit_statistics"])
     summary: dict[str, Any] = {
         "profit": profit["mean"],
         "adjusted_profit": adjusted["mean"],

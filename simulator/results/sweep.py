@@ -17,7 +17,6 @@ from simulator.results.case_summary import (
     plain_numbers,
     point_summary,
     statistics,
-    statistics_summary,
 )
 from simulator.results.metadata import labels, variable
 
@@ -67,7 +66,7 @@ def sweep_summary(sweep: xr.Dataset) -> dict[str, Any]:
     grid = [dict(zip(varied, values, strict=True)) for values in product(*varied.values())]
     summary = batch_summary(sweep) | {"varied": varied}
     for name in PROFITS:
-        summary[f"overall_{name}"] = statistics_summary(sweep[f"overall_{name}"], sweep[name])
+        summary[f"overall_{name}"] = plain_numbers(sweep[f"overall_{name}"])
     return summary | {"points": _points(sweep, grid), "cases": _cases(sweep, grid)}
 
 

@@ -44,14 +44,7 @@ def test_without_chance_one_member_is_run_and_there_is_no_interval():
     assert (summary["members"], summary["interval_method"]) == (1, "none")
     assert [own["difference_low"] for own in summary["strategies"].values()] == [None, None]
     for own in summary["strategies"].values():
-        profit = own["profit"]
-        assert own["profit_statistics"] == {
-            "mean": profit,
-            "p10": None,
-            "p50": profit,
-            "p90": None,
-            "cvar": None,
-        }
+        assert set(own["profit_statistics"].values()) == {own["profit"]}
 
 
 def test_a_sweep_keeps_its_members_only_if_some_point_has_chance():
@@ -64,7 +57,7 @@ def test_a_sweep_keeps_its_members_only_if_some_point_has_chance():
 def test_a_sweep_of_one_member_has_tails_only_over_its_cases():
     prices = [profile(10, {18: 90}), profile(10, {18: 190})]
     summary = sweep_summary(simulator.sweep(TINY, {"market.price": prices}, workers=1))
-    assert [point["adjusted_profit_statistics"]["p10"] for point in summary["points"]] == [None, None]
+    assert all(p["adjusted_profit_statistics"]["p10"] == p["adjusted_profit"] for p in summary["points"])
     assert summary["overall_profit"]["p10"] < summary["overall_profit"]["p90"]
 
 
