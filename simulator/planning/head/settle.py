@@ -76,7 +76,7 @@ def _linearised(
     heads_m = np.nan_to_num(heads_m - penstock_losses_m(structure.system, downward_m3s))
     curves = curves_at(milp, along, heads_m[:, structure.group_of_zone], radius)
     if is_stalled:
-        # A plant that gains by wasting water mixes a lesser and a greater flow, and so never leaves its point.
+        # A plant that gains by wasting water mixes a lesser and a greater flow, and so stays put.
         curves = straightened(milp, curves)
     milp = milp.with_parameters(curves.parameters | _head_slopes(milp, along, downward_m3s))
 
