@@ -1,5 +1,6 @@
 """CPU seconds for each day: pshp's whole simulation, and the paper's formulation from the same openings."""
 
+import gc
 import time
 import warnings
 from dataclasses import replace
@@ -30,6 +31,7 @@ def time_pshp(scenario: Scenario) -> tuple[np.ndarray, xr.Dataset]:
         stamps.append(time.process_time())
         return rule(window)
 
+    gc.collect()  # No contender pays for another's garbage.
     with warnings.catch_warnings(action="ignore"):
         began = time.process_time()
         run = simulate(scenario, terminal=stamped)
@@ -42,6 +44,7 @@ def solve_per_unit(
 ) -> tuple[np.ndarray, ...]:
     """(seconds, profit) of each day's window, from the state in which the run opened that day."""
     study = prepare(scenario)
+    gc.collect()
     calendar, state, results = study.calendar, study.opening, []
     modes = np.sign(run.generation - run.pumping).values.astype(int).tolist()
     for day in range(days):

@@ -55,10 +55,12 @@ class Limits:
 
 @dataclass(frozen=True, eq=False)
 class Basis:
-    """The simplex method's status of every column and row, from which a similar problem solves faster."""
+    """Where the simplex method ended, from which a similar problem solves faster."""
 
-    columns: np.ndarray
-    rows: np.ndarray
+    statuses: highspy.HighsBasis
+    is_open: np.ndarray
+    """The columns that it covers, as the next marks the rows."""
+    is_kept: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)

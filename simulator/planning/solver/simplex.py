@@ -43,12 +43,7 @@ class Simplex:
         self.scale = wrapper.cost_scale(problem)
         self.highs = wrapper.loaded(problem, self.scale, wrapper.OPTIONS | PLAIN_SIMPLEX)
         if basis:
-            start = highspy.HighsBasis()
-            start.col_status = basis.columns[self.is_open].tolist()
-            start.row_status = basis.rows[is_kept].tolist()
-            # Other columns may be open now, so HiGHS must mend the basis first.
-            start.alien = True
-            self.highs.setBasis(start)
+            self.highs.setBasis(_carried_over(basis, self.is_open, is_kept))
 
     def solve(self) -> float:
         """The objective, or minus infinity without an optimum."""
@@ -68,10 +63,22 @@ class Simplex:
         x = self.values()
         duals = np.zeros(len(self.is_kept))
         duals[self.is_kept] = np.array(self.highs.getSolution().row_dual) / self.scale
-        columns = np.full(len(x), BasisStatus.kLower, object)
-        rows = np.full(len(duals), BasisStatus.kBasic, object)
-        found = self.highs.getBasis()
-        columns[self.is_open] = np.fromiter(found.col_status, object)
-        rows[self.is_kept] = np.fromiter(found.row_status, object)
+        basis = Basis(self.highs.getBasis(), self.is_open, self.is_kept)
         objective = self.problem.objective(x)
-        return Solution(x, objective, objective, duals=duals, basis=Basis(columns, rows))
+        return Solution(x, objective, objective, duals=duals, basis=basis)
+
+
+def _carried_over(basis: Basis, is_open: np.ndarray, is_kept: np.ndarray) -> highspy.HighsBasis:
+    """To a problem with other open columns and kept rows. Reading statuses is slow, so it is put off."""
+    start = basis.statuses
+    if not (np.array_equal(is_open, basis.is_open) and np.array_equal(is_kept, basis.is_kept)):
+        columns = np.full(len(is_open), BasisStatus.kLower, object)
+        rows = np.full(len(is_kept), BasisStatus.kBasic, object)
+        columns[basis.is_open] = np.fromiter(basis.statuses.col_status, object)
+        rows[basis.is_kept] = np.fromiter(basis.statuses.row_status, object)
+        start = highspy.HighsBasis()
+        start.col_status = columns[is_open].tolist()
+        start.row_status = rows[is_kept].tolist()
+    # The matrix has changed, so HiGHS must mend the basis first.
+    start.alien = True
+    return start

@@ -56,6 +56,11 @@ class Template:
         self._term_cell = term_cell.ravel()
         self._cell_row, self._cell_column = np.array(np.divmod(cells, row_width), np.int32)
         self._cell_column -= 1
+        is_constant = self._cell_column == NONE
+        is_objective = self._cell_row == len(constraints)
+        self._constant_cells = np.flatnonzero(is_constant)
+        self._profit_cells = np.flatnonzero(is_objective & ~is_constant)
+        self._is_matrix_cell = ~is_objective & ~is_constant
 
         # Variables that appear nowhere exist only to keep the arrays rectangular.
         is_unused = ~np.isin(np.arange(len(variables)), self._cell_column)
@@ -67,17 +72,16 @@ class Template:
         if not np.isfinite(numbers).all():
             names = [name for name in self._parameter_names if not np.isfinite(parameters[name]).all()]
             raise ValueError(f"not finite: {names}")
-        term_value = self._term_factor * numbers[self._term_parameters].prod(axis=0)
+        term_value = self._term_factor.copy()
+        for positions in self._term_parameters:
+            term_value *= numbers.take(positions)
         cell_value = np.bincount(self._term_cell, term_value)
 
-        row_count = len(self._row_lower)
-        is_constant = self._cell_column == NONE
-        constants = np.zeros(row_count + 1)
-        constants[self._cell_row[is_constant]] = cell_value[is_constant]
-        is_profit = (self._cell_row == row_count) & ~is_constant
+        constants = np.zeros(len(self._row_lower) + 1)
+        constants[self._cell_row[self._constant_cells]] = cell_value[self._constant_cells]
         profit = np.zeros(len(self._lower))
-        profit[self._cell_column[is_profit]] = cell_value[is_profit]
-        in_matrix = ~is_constant & ~is_profit & (np.abs(cell_value) > SMALLEST_ENTRY)
+        profit[self._cell_column[self._profit_cells]] = cell_value[self._profit_cells]
+        in_matrix = np.flatnonzero(self._is_matrix_cell & (np.abs(cell_value) > SMALLEST_ENTRY))
         return Problem(
             profit=profit,
             offset=float(constants[-1]),
