@@ -43,10 +43,8 @@ def hindsight_rule(study: Study, storage_price: float) -> TerminalRule:
         last_day = min((last_date - calendar.start).days, calendar.days - 1)
         opening_hm3 = {**window.opening_hm3, **window.other_hm3}
         volumes_hm3 = [opening_hm3[name] for name in names]
-        curves = {
-            name: cascade.values.curve(index, last_day, volumes_hm3) for index, name in enumerate(names)
-        }
-        return Terminal(value=curves)
+        curves = cascade.values.curves(last_day, volumes_hm3)
+        return Terminal(value={names[index]: curve for index, curve in curves.items()})
 
     return rule
 

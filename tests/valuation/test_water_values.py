@@ -68,6 +68,23 @@ def test_a_run_stores_at_the_weekend_and_saves_its_values_for_every_member():
     np.testing.assert_array_equal(run["water_value"], rule_for(other).variables["water_value"])
 
 
+def test_a_closed_loop_with_just_enough_water_to_fill_its_upper_lake_is_not_held_at_its_opening_volume():
+    """Lifted water is worth between the mean price and what pumping costs at that price, at every volume."""
+    lakes = {
+        "reservoirs.upper.max_hm3": 9,
+        "reservoirs.upper.initial_hm3": 4.5,
+        "reservoirs.lower.max_hm3": 9,
+        "reservoirs.lower.initial_hm3": 4.5,
+    }
+    price = profile(100, {}) | {"noise": 0.3}
+    rule = rule_for(study_with(lakes | {"market.price": price})).terminal
+    value = rule(WindowEnd(datetime(2024, 1, 2, tzinfo=UTC), {"upper": 4.5}, {}, {"lower": 4.5})).value
+    # As the upper lake fills, the lower one empties.
+    worth_of_lifting = np.subtract(value["upper"].value_per_hm3, value["lower"].value_per_hm3[::-1]) / PER_MWH
+    assert worth_of_lifting.min() > 100
+    assert worth_of_lifting.max() < 125
+
+
 def test_training_shares_no_draw_with_any_member():
     settings = {"market.price.noise": 0.3, "time.days": 7}
     years = training_years(study_with(settings)).years.price[:7]
@@ -148,12 +165,12 @@ def test_records_that_water_values_do_not_read_need_no_past():
 
 
 def values_given(settings, day, forecast):
-    """By reservoir, per MWh when half full, at the end of a one-day window."""
+    """By reservoir, the median value per MWh at the end of a one-day window."""
     rule = rule_for(study_with({"time.days": 200} | settings))
     end = datetime(2024, 1, 2, tzinfo=UTC) + timedelta(days=day)
     terminal = rule.terminal(WindowEnd(end, {"upper": 18}, {"upper": 18}, {"lower": 36}, [forecast] * 24))
     assert rule.attributes == {"water_values_in_sample": 0}
-    return {name: value.value_per_hm3[8] / PER_MWH for name, value in terminal.value.items()}
+    return {name: np.median(value.value_per_hm3) / PER_MWH for name, value in terminal.value.items()}
 
 
 def level(prices, half_life_days):

@@ -91,7 +91,7 @@ class Cascade:
         """Turn the profit to go, by day and both grids, into the values of a reservoir and its partner."""
         partner = self._partner(upper)
         next_below = self._first_upper_from(self._drains_to(upper))
-        self.values.uppers[upper] = UpperReservoir(self._refill_days(upper, stage), next_below)
+        self.values.uppers[upper] = UpperReservoir(profit, self._refill_days(upper, stage), next_below)
         self.values.per_hm3[upper] = _slopes(profit, stage.upper)
         if partner is not None and stage.lower is not None:
             self.values.per_hm3[partner] = _slopes(profit.transpose(0, 2, 1), stage.lower)

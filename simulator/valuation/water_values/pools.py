@@ -59,7 +59,7 @@ class Pools:
     def for_day(self, day: date) -> np.ndarray:
         if not self.is_seasonal:
             # With from_year, the record's weekends fall on other weekdays of the study.
-            day = date_read(self.study, *self.first_use, day).item()
+            day = date_read(self.study, *self.first_use, day).astype(date)
         pool = self._out_of_sample(day)
         if pool is None:
             self.is_in_sample = True

@@ -37,7 +37,7 @@ def water_value_rule(study: Study, values: ValueFunction, price_level: PriceLeve
         last_day = (last_date - calendar.start).days
         opening_hm3 = {**window.opening_hm3, **window.other_hm3}
         volumes_hm3 = [opening_hm3[name] for name in names]
-        curves = {index: values.curve(index, _sample_day(last_day), volumes_hm3) for index in values.per_hm3}
+        curves = values.curves(_sample_day(last_day), volumes_hm3)
         if price_level is not None:
             factor = partial(price_level.factor, _known_daily_means(study, last_day, window))
             curves = _at_price_level(curves, values, volumes_hm3, factor)
