@@ -39,7 +39,7 @@ def folder(tmp_path, monkeypatch):
         Path(text.split()[1]).write_text(text, encoding="utf-8")
 
 
-@pytest.mark.parametrize("command", "".join(blocks("sh")).splitlines())
+@pytest.mark.parametrize("command", re.findall(r"^pshp .*", "".join(blocks("sh")), re.MULTILINE))
 def test_each_command_saves_a_complete_result_whose_variables_are_described(command):
     done = invoke(*shlex.split(command)[1:])
     assert done.exit_code == 0
