@@ -4,6 +4,7 @@ It needs the extra `benchmarks`, and PSHP_SHARED for the SMARD prices. It prints
 """
 
 import argparse
+import gc
 import os
 import re
 import resource
@@ -15,13 +16,15 @@ from pathlib import Path
 from statistics import geometric_mean
 
 import numpy as np
+import xarray as xr
 
 from benchmarks.speed.cases import RIO_GRANDE, SMARD, SMARD_COLUMN, Case
 from benchmarks.speed.contenders import AS_PRINTED, solve_per_unit, time_pshp
 from simulator import Scenario, load_scenario
+from simulator.planning.milp.formulation import template_for
 from simulator.results.audit.checks import audit_run
 from simulator.scenario.study import prepare
-from simulator.studies.run import run_to_file
+from simulator.studies.run import run_study, run_to_file
 
 OWN_PLANTS = Path(__file__).parents[1] / "plants"
 YARDSTICK = Case(RIO_GRANDE, "SMARD", "mid-level")
@@ -43,8 +46,22 @@ def reference_profits(folder: Path) -> dict[str, float]:
     return {name: float(profit.replace(",", "")) for name, profit in rows}
 
 
+def time_days(scenario: Scenario) -> tuple[float, float, xr.Dataset]:
+    """CPU seconds a day with building the models, seconds to read the input, and the run."""
+    template_for.cache_clear()
+    gc.collect()
+    began = time.process_time()
+    study = prepare(scenario)
+    prepared = time.process_time()
+    run = run_study(study)
+    return (time.process_time() - prepared) / scenario.time.days, prepared - began, run
+
+
 def fortnights(paths: list[Path]) -> None:
-    """The yardstick is timed anew beside each plant, because a machine's speed drifts."""
+    """The yardstick is timed anew beside each plant, because a machine's speed drifts.
+
+    Its time starts with its input read, and so does a plant's. The last line counts a plant's reading too.
+    """
     from benchmarks.speed.pypsa_plant import can_express, time_pypsa
 
     yardstick = YARDSTICK.scenario(YARDSTICK_DAYS)
@@ -53,24 +70,26 @@ def fortnights(paths: list[Path]) -> None:
     references = reference_profits(paths[0].parent)
     print("| Plant | Profit | Of the reference | ms a day | Of the yardstick | PyPSA: solver | overhead |")
     print("|---|--:|--:|--:|--:|--:|--:|")
-    shares, yardsticks = [], []
+    shares, shares_with_reading, yardsticks = [], [], []
     for path in paths:
         scenario = on_smard(path)
-        seconds, run = time_pshp(scenario)
+        seconds, reading_seconds, run = time_days(scenario)
         if run.timed_out.any() or any(audit_run(run).values()):
             raise SystemExit(f"{path.stem} timed out or fails the audit.")
         yardsticks.append(solve_per_unit(yardstick, yardstick_run, YARDSTICK_DAYS, 15, AS_PRINTED)[0].mean())
-        shares.append(seconds.mean() / yardsticks[-1])
+        shares.append(seconds / yardsticks[-1])
+        shares_with_reading.append((seconds + reading_seconds / scenario.time.days) / yardsticks[-1])
         profit = float(run.profit.sum())
         reached = f"{profit / references[path.stem]:.2%}" if path.stem in references else ""
         rival = " | "
         if can_express(scenario):
             in_all, in_solver = time_pypsa(on_smard(path, {"time.days": 4}), is_committable=True)
             rival = f"{1000 * in_solver:,.0f} | {1000 * (in_all - in_solver):,.0f}"
-        cells = f"{profit:,.0f} | {reached} | {1000 * seconds.mean():.0f} | {shares[-1]:.3f} | {rival}"
+        cells = f"{profit:,.0f} | {reached} | {1000 * seconds:.0f} | {shares[-1]:.3f} | {rival}"
         print(f"| {path.stem} | {cells} |", flush=True)
     print(f"\nThe yardstick takes {1000 * np.mean(yardsticks):,.0f} ms a day.")
     print(f"Geometric mean {geometric_mean(shares):.3f} of it, worst {max(shares):.3f}.")
+    print(f"With reading the price file, {geometric_mean(shares_with_reading):.3f}.")
 
 
 def year_row(path: Path, output: Path) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from simulator.hydro.curves import Curve, Mode
-from simulator.hydro.physics import Hydraulics, Values
+from simulator.hydro.physics import Hydraulics, Values, hydraulic_mw
 
 HEAD_TOLERANCE_M = 1e-6
 LAST_STEP = 1e-8
@@ -58,8 +58,10 @@ class OperatingRange:
         smaller: Any
         larger: Any
         smaller, larger = (min, max) if is_single else (np.minimum, np.maximum)
-        before_m3s, flow_m3s = self.least_m3s, self.most_m3s
-        miss_before_mw = self.power_mw(before_m3s, head_m) - power_mw
+        # Power is nearly proportional to flow, so the first secant goes through the origin.
+        before_m3s, miss_before_mw = 0.0, -power_mw
+        ideal_m3s = power_mw / hydraulic_mw(1.0, larger(head_m, HEAD_TOLERANCE_M))
+        flow_m3s = smaller(larger(ideal_m3s, self.least_m3s), self.most_m3s)
         for _ in range(MOST_SECANT_STEPS):
             miss_mw = self.power_mw(flow_m3s, head_m) - power_mw
             rise_mw = miss_mw - miss_before_mw

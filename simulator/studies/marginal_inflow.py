@@ -48,7 +48,7 @@ def _extra_inflow_m3s(study: Study) -> np.ndarray:
     """By reservoir. One without turbines is measured by the largest plant's."""
     turbines_m3s = np.zeros(len(study.system.reservoirs))
     for group in study.system.groups:
-        turbines_m3s[group.upper] += len(group.units) * group.max_flow_m3s(Mode.GENERATING)
+        turbines_m3s[group.upper] += group.full_flow_m3s(Mode.GENERATING)
     turbines_m3s = np.where(turbines_m3s > 0, turbines_m3s, turbines_m3s.max())
     mean_inflow_m3s = study.actual.inflow_m3s[study.calendar.study].mean(axis=0)
     return np.maximum(EXTRA_SHARE_OF_INFLOW * mean_inflow_m3s, LEAST_EXTRA_SHARE_OF_TURBINES * turbines_m3s)

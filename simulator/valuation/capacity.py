@@ -10,4 +10,4 @@ def most_power_mw(group: Group, mode: int) -> float:
 
 def capacity_m3s(group: Group, mode: int) -> float:
     """The flow of all a group's units together."""
-    return len(group.units) * group.max_flow_m3s(mode)
+    return group.full_flow_m3s(mode)

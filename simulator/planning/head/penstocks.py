@@ -29,7 +29,7 @@ def assumed_losses(milp: WindowMilp, along: Trajectory) -> tuple[np.ndarray, Par
             zones = np.isin(structure.group_of_zone, members) & (structure.mode_of_zone == mode)
             if not zones.any():
                 continue
-            full_m3s = sum(len(group.units) * group.max_flow_m3s(mode) for group in groups)
+            full_m3s = sum(group.full_flow_m3s(mode) for group in groups)
             last_m3s = along.flow_m3s[:, zones].sum(axis=1, keepdims=True)
             base_m3s = np.where(last_m3s > 1e-6, last_m3s, full_m3s)
             losses_m[:, zones] += mode * penstock.head_loss_m_per_m3s2 * base_m3s**2

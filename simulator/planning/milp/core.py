@@ -37,7 +37,7 @@ class Model:
         self.pyomo.param = self.param = pyo.Block()
         self.parameter_sizes = parameter_sizes
         for name, size in parameter_sizes.items():
-            self.param.add_component(name, pyo.Var(*map(range, size), dense=False))
+            self.param.add_component(name, pyo.Var(*map(range, size)))
 
         steps, reservoirs = structure.steps, len(self.reservoirs)
         self.count = self.variable("count", steps, len(structure.zones), within=pyo.NonNegativeIntegers)

@@ -91,7 +91,7 @@ def _budget(window: Window, circuit: PumpedCircuit) -> np.ndarray:
 
     at_hand = -window.change_to(window.forecast.floor_hm3)[:, lowers].sum(axis=1)
     room_above = window.full[uppers].sum()
-    pumped_m3s = sum(len(group.units) * group.max_flow_m3s(Mode.PUMPING) for group in circuit.pumps)
+    pumped_m3s = sum(group.full_flow_m3s(Mode.PUMPING) for group in circuit.pumps)
     wanted = np.minimum(room_above, np.maximum(at_hand, PUMPING_HOURS_AT_HAND * pumped_m3s))
     spare = river + at_hand - wanted
     return np.max([required, beyond_the_ceiling, spare], axis=0)

@@ -26,7 +26,7 @@ def with_ranges(system: System, keys_by_group: Sequence[UnitGroup]) -> System:
         lossless = _with_ranges_over(system, keys_by_group, spans_m)
         # Losses lower a turbine's least head, and raise a pump's greatest: pumped flow is negative.
         for end, mode in enumerate(RUNNING_MODES):
-            full_m3s = [mode * len(group.units) * group.max_flow_m3s(mode) for group in lossless.groups]
+            full_m3s = [mode * group.full_flow_m3s(mode) for group in lossless.groups]
             spans_m[end] -= penstock_losses_m(system, np.array(full_m3s))
     return _with_ranges_over(system, keys_by_group, spans_m)
 
