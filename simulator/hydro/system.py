@@ -123,6 +123,10 @@ class Group:
     def all_curves(self, mode: int) -> list[Curve]:
         return [curve for curves in self.curves_by_head[mode] for curve in curves]
 
+    def max_power_mw(self, mode: int) -> float:
+        """One unit's greatest power at any head."""
+        return max((curve.power_mw[-1] for curve in self.all_curves(mode)), default=0.0)
+
     def full_flow_m3s(self, mode: int) -> float:
         """Of all its units together."""
         return len(self.units) * self.max_flow_m3s(mode)

@@ -22,7 +22,7 @@ MOST_RAMP_DOWN_ROWS = 24
 def parameters(window: Window, structure: ModelStructure, bounds: VolumeBounds) -> Parameters:
     """A plant without a limit gets one that it cannot reach, since a parameter must be finite."""
     system, forecast = window.system, window.forecast
-    spans_mw = [sum(_most_mw(group, mode) for mode in RUNNING_MODES) for group in system.unit_groups]
+    spans_mw = [sum(group.max_power_mw(mode) for mode in RUNNING_MODES) for group in system.unit_groups]
     beyond_mw = 2 * net_output_mw(system, spans_mw)
     limits: Parameters = {}
     if system.has_ramp:
@@ -122,7 +122,7 @@ def _pumping_by_count_mw(system: System, plant: int) -> tuple[np.ndarray, np.nda
     """The least and the most power that 0, 1, 2... of a plant's pumps take."""
     pumps = [group for group in _groups_of(system, plant, Mode.PUMPING) for _ in group.units]
     least_mw = sorted(_least_mw(pump, Mode.PUMPING) for pump in pumps)
-    most_mw = sorted((_most_mw(pump, Mode.PUMPING) for pump in pumps), reverse=True)
+    most_mw = sorted((pump.max_power_mw(Mode.PUMPING) for pump in pumps), reverse=True)
     return np.cumsum([0.0, *least_mw]), np.cumsum([0.0, *most_mw])
 
 
@@ -142,7 +142,7 @@ def water_for_ramping_down(m: Model) -> Rows:
     for plant, ramp_mw in enumerate(ramp_step_mw(m.system, m.hours).tolist()):
         for side, mode in enumerate(RUNNING_MODES):
             groups = _groups_of(m.system, plant, mode)
-            full_mw = sum(len(group.units) * _most_mw(group, mode) for group in groups)
+            full_mw = sum(len(group.units) * group.max_power_mw(mode) for group in groups)
             if full_mw <= ramp_mw:
                 continue
             step_mw = _step_in_whole_units_mw(groups, mode, ramp_mw)
@@ -184,10 +184,6 @@ def _least_mw(group: Group, mode: int) -> float:
     return min(curve.power_mw[0] for curve in group.all_curves(mode))
 
 
-def _most_mw(group: Group, mode: int) -> float:
-    return max((curve.power_mw[-1] for curve in group.all_curves(mode)), default=0.0)
-
-
 def _most_m3s_per_mw(groups: list[Group], mode: int) -> float:
     curves = [curve for group in groups for curve in group.all_curves(mode)]
     return max(np.divide(curve.flow_m3s, curve.power_mw).max() for curve in curves)
@@ -200,5 +196,5 @@ def _is_fixed(group: Group, mode: int) -> bool:
 
 def _step_in_whole_units_mw(groups: list[Group], mode: int, ramp_mw: float) -> float:
     """Fixed units can use a ramp only in whole multiples of their power."""
-    unit_mw = max((_most_mw(group, mode) for group in groups if _is_fixed(group, mode)), default=math.inf)
+    unit_mw = max((group.max_power_mw(mode) for group in groups if _is_fixed(group, mode)), default=math.inf)
     return unit_mw * math.floor(ramp_mw / unit_mw) if unit_mw <= ramp_mw else ramp_mw

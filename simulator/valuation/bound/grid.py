@@ -10,7 +10,6 @@ from simulator.hydro.curves import RUNNING_MODES
 from simulator.hydro.system import TOLERANCE_HM3
 from simulator.valuation.bound.operating_points import HeadLevels
 from simulator.valuation.bound.pairs import ReservoirPair
-from simulator.valuation.capacity import capacity_m3s
 
 MOST_STATES = 25_000_000
 """Steps times cells."""
@@ -55,7 +54,7 @@ class DifferenceGrid:
 def _greatest_fall_and_rise_hm3(pair: ReservoirPair) -> tuple[float, float]:
     """In one step."""
     by_turbines_hm3, by_pumps_hm3 = (
-        sum(capacity_m3s(group, mode) * pair.rise_per_m3s(group, mode) for group in pair.groups)
+        sum(group.full_flow_m3s(mode) * pair.rise_per_m3s(group, mode) for group in pair.groups)
         for mode in RUNNING_MODES
     )
     least_drift_hm3, most_drift_hm3 = pair.drift_hm3

@@ -12,7 +12,6 @@ from simulator.hydro.volume_bounds import FlowLimits, VolumeBounds, volume_bound
 from simulator.scenario.conditions import Conditions
 from simulator.scenario.schema.market import Intraday
 from simulator.scenario.study import Study
-from simulator.valuation.capacity import capacity_m3s, most_power_mw
 
 _BY_PLANT = ("demand_mw", "ramp_mw")
 SPARE_SHARE = 1e-3
@@ -85,7 +84,7 @@ class Horizon:
         """Outages are left out, so that a group's share of these bounds is the same in every step."""
         system, actual = self.system, self.actual
         most_discharge_m3s, most_pump_flow_m3s = (
-            np.tile([capacity_m3s(group, mode) for group in system.groups], (self.steps, 1))
+            np.tile([group.full_flow_m3s(mode) for group in system.groups], (self.steps, 1))
             for mode in RUNNING_MODES
         )
         flows = FlowLimits(
@@ -114,7 +113,7 @@ class Horizon:
         range_mw = np.zeros((2, len(self.system.plants)))
         for group in self.system.groups:
             for end, mode in enumerate((Mode.PUMPING, Mode.GENERATING)):
-                range_mw[end, group.plant] += mode * len(group.units) * most_power_mw(group, mode)
+                range_mw[end, group.plant] += mode * len(group.units) * group.max_power_mw(mode)
         return (1 + SPARE_SHARE) * range_mw
 
     @property

@@ -14,7 +14,6 @@ from simulator.hydro.heads import penstock_losses_m
 from simulator.hydro.system import Group, System
 from simulator.valuation.bound.enclosure import Range, enclosing_points
 from simulator.valuation.bound.pairs import ReservoirPair
-from simulator.valuation.capacity import capacity_m3s
 from simulator.valuation.hull import STANDSTILL, breakpoints, lower_envelope, upper_envelope
 
 BAND_SHARE = 0.005
@@ -123,6 +122,6 @@ def _penstock_losses_m(system: System, group: Group, mode: int) -> Range:
     """The least and the most while a group runs. Only in short circuit can the net flow oppose it."""
     losses_m = [0.0]
     for direction in RUNNING_MODES if system.plants[group.plant].short_circuit else (mode,):
-        full_m3s = np.array([direction * capacity_m3s(each, direction) for each in system.groups])
+        full_m3s = np.array([direction * each.full_flow_m3s(direction) for each in system.groups])
         losses_m.append(float(penstock_losses_m(system, full_m3s)[system.groups.index(group)]))
     return min(losses_m), max(losses_m)

@@ -8,7 +8,6 @@ import numpy as np
 from simulator.hydro.curves import Mode
 from simulator.hydro.system import HM3_PER_M3S_HOUR, TOLERANCE_HM3, Group
 from simulator.valuation.bound.horizon import Horizon
-from simulator.valuation.capacity import capacity_m3s
 
 LEAST_WEIGHT = 1e-3
 """A surface that never moves still counts a little, since the head path divides by its weight."""
@@ -129,10 +128,10 @@ class ReservoirPair:
     def _other_gains_m3s(self) -> np.ndarray:
         """The least and the most that each reservoir gains but for the pair's units, by end and step."""
         bounds, reservoirs = self.horizon.bounds, self.reservoirs
-        discharge_m3s = sum(capacity_m3s(group, Mode.GENERATING) for group in self.groups)
-        pump_flow_m3s = sum(capacity_m3s(group, Mode.PUMPING) for group in self.groups)
+        discharge_m3s = sum(group.full_flow_m3s(Mode.GENERATING) for group in self.groups)
+        pump_flow_m3s = sum(group.full_flow_m3s(Mode.PUMPING) for group in self.groups)
         arriving_m3s = sum(
-            capacity_m3s(group, Mode.GENERATING) for group in self.groups if self.fills_lower_at_once(group)
+            group.full_flow_m3s(Mode.GENERATING) for group in self.groups if self.fills_lower_at_once(group)
         )
         own_out_m3s = [discharge_m3s, pump_flow_m3s][: len(reservoirs)]
         own_in_m3s = [pump_flow_m3s, arriving_m3s][: len(reservoirs)]

@@ -8,7 +8,6 @@ from simulator.hydro.curves import RUNNING_MODES, Mode
 from simulator.hydro.physics import MW_PER_M3S_M
 from simulator.valuation.bound.horizon import SPARE_SHARE
 from simulator.valuation.bound.variables import Variables
-from simulator.valuation.capacity import capacity_m3s
 
 FRICTION_TANGENTS = 8
 
@@ -89,7 +88,7 @@ def penstock_friction(v: Variables) -> None:
         for group, mode in product(groups, RUNNING_MODES):
             units = v.running[group, mode]
             units.add(net_flow, mode * units.points.flow_m3s)
-        most_m3s = max(sum(capacity_m3s(group, mode) for group in groups) for mode in RUNNING_MODES)
+        most_m3s = max(sum(group.full_flow_m3s(mode) for group in groups) for mode in RUNNING_MODES)
         segments, cube = v.lp.convex_power(net_flow, (1 + SPARE_SHARE) * most_m3s, 3, FRICTION_TANGENTS)
         lost_mw = MW_PER_M3S_M * penstock.head_loss_m_per_m3s2 * cube
         v.lp.add(friction_rows[plant][:, None], segments, -lost_mw)

@@ -9,7 +9,6 @@ from scipy.optimize import isotonic_regression
 
 from simulator.hydro.curves import Mode
 from simulator.hydro.system import HM3_PER_M3S_HOUR, Group
-from simulator.valuation.capacity import capacity_m3s
 from simulator.valuation.stored_energy import stored_mwh_per_hm3
 from simulator.valuation.water_values.merit_order import daily_choices
 from simulator.valuation.water_values.recursion import Lake, Stage, expected_profit
@@ -145,7 +144,7 @@ class Cascade:
 
 
 def _daily_capacity_hm3(groups: list[Group], mode: Mode) -> float:
-    return 24 * HM3_PER_M3S_HOUR * sum(capacity_m3s(group, mode) for group in groups)
+    return 24 * HM3_PER_M3S_HOUR * sum(group.full_flow_m3s(mode) for group in groups)
 
 
 def _daily_volumes_hm3(groups: list[Group], upper: Lake, lower: Lake | None) -> np.ndarray:

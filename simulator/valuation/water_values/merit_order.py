@@ -13,7 +13,6 @@ import numpy as np
 from simulator.hydro.curves import Level, Mode
 from simulator.hydro.system import HM3_PER_M3S_HOUR, Group
 from simulator.scenario.conditions import MW_PER_GW
-from simulator.valuation.capacity import most_power_mw
 from simulator.valuation.hull import STANDSTILL, breakpoints, upper_envelope
 from simulator.valuation.water_values.samples import SampleYears
 
@@ -143,7 +142,7 @@ def _usable_units(years: SampleYears, group: Group, mode: Mode) -> np.ndarray:
 
 
 def _capacity_mw(groups: Sequence[Group], mode: Mode) -> float:
-    return sum(len(group.units) * most_power_mw(group, mode) for group in groups)
+    return sum(len(group.units) * group.max_power_mw(mode) for group in groups)
 
 
 def _demand_per_unit_mw(years: SampleYears, group: Group) -> np.ndarray:
