@@ -10,7 +10,6 @@ from simulator.scenario.study import prepare
 from simulator.valuation.bound.horizon import Horizon, ShortfallLimits
 from simulator.valuation.bound.operating_points import head_levels
 from simulator.valuation.bound.pairs import reservoir_pairs
-from simulator.valuation.capacity import capacity_m3s
 from tests.valuation.test_random_plants import random_scenario
 
 
@@ -18,7 +17,7 @@ def true_points(rng, system, group, volume_hm3):
     """Each range's mode, and a flow with its power and friction, while other units run at random."""
     index = system.groups.index(group)
     for each in group.ranges:
-        downward_m3s = [each.mode * rng.random() * capacity_m3s(other, each.mode) for other in system.groups]
+        downward_m3s = [each.mode * rng.random() * other.full_flow_m3s(each.mode) for other in system.groups]
         loss_m = penstock_losses_m(system, np.array(downward_m3s))[index]
         head_m = gross_heads_m(system, volume_hm3)[index] - loss_m
         if each.exists_at(head_m):

@@ -89,10 +89,6 @@ def greatest_sale_mw(system: System) -> float:
     """The most that all units together can sell or buy."""
 
     def most_mw(mode: int) -> float:
-        total_mw = 0.0
-        for group in system.groups:
-            curves = group.all_curves(mode)
-            total_mw += len(group.units) * max((curve.power_mw[-1] for curve in curves), default=0.0)
-        return total_mw
+        return sum(len(group.units) * group.max_power_mw(mode) for group in system.groups)
 
     return max(map(most_mw, RUNNING_MODES))
