@@ -29,7 +29,7 @@ JOBS_PER_THREAD = 2
 """How many are handed out at once. The rest are not yet built, so memory does not grow with their number."""
 CONNECTION_LOST = "The connection to the Dask scheduler was lost."
 
-_ALSO_SET_BY_DASK = ("PYTHONHASHSEED", "__DASK_PARENT_PID")
+_ALSO_SET_BY_DASK = ("DASK_PARENT", "PYTHONHASHSEED", "__DASK_PARENT_PID")
 _ONE_AT_A_TIME = threading.Lock()
 """Pyomo's models cannot be shared between a worker's threads."""
 
